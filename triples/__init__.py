@@ -1,0 +1,7 @@
+"""RDF as tables: Polars frames with the columns s, p and o, holding canonical N-Triples terms."""
+
+from triples.errors import InputError
+from triples.reading import ImportReport, ReadOptions, ingest, read
+from triples.write import write_ntriples
+
+__all__ = ["ImportReport", "InputError", "ReadOptions", "ingest", "read", "write_ntriples"]

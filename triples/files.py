@@ -1,0 +1,99 @@
+"""Opening users' files, however they were saved, and writing ours so that none is seen half done."""
+
+import codecs
+import gzip
+import io
+import uuid
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, cast
+
+from triples.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class Pieces(io.RawIOBase):
+    """An iterator of byte strings as a stream. One read never crosses into the next piece."""
+
+    def __init__(self, pieces: Iterator[bytes]) -> None:
+        self._pieces = filter(None, pieces)
+        self._rest = memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self._rest = self._rest or memoryview(next(self._pieces, b""))
+        size = min(len(buffer), len(self._rest))
+        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
+        return size
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[tuple[IO[bytes], Callable[[], float]]]:
+    """The file's content, unpacked, and a function that tells what share of it has been read."""
+    try:
+        raw = path.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot be opened: {error.strerror}", path.name) from error
+    with raw:
+        size = max(path.stat().st_size, 1)
+        packed = raw.peek(2).startswith(b"\x1f\x8b")
+        stream = cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if packed else raw
+        try:
+            yield stream, lambda: min(raw.tell() / size, 1.0)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            cause = "the gzip archive is damaged or cut short. Download or pack it again."
+            raise InputError(cause, path.name) from error
+
+
+@contextmanager
+def open_utf8(path: Path) -> Iterator[tuple[IO[bytes], Callable[[], float]]]:
+    """As `open_bytes`, with the content in UTF-8 and no byte order mark."""
+    with open_bytes(path) as (stream, share_read):
+        start = stream.read(4)
+        stream.seek(len(codecs.BOM_UTF8) if start.startswith(codecs.BOM_UTF8) else 0)
+        encoding = wide_encoding(start)
+        if encoding is None:
+            yield stream, share_read
+            return
+        characters = codecs.iterdecode(iter(lambda: stream.read(1 << 20), b""), encoding)
+        try:
+            yield io.BufferedReader(Pieces(piece.encode() for piece in characters)), share_read
+        except UnicodeError as error:
+            raise InputError(f"starts as {encoding.upper()} but is damaged: {error}", path.name) from error
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a file's first four bytes show it."""
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    zeros = tuple(byte == 0 for byte in start)
+    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """A temporary name to write to. It becomes `path` if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, content: str) -> None:
+    with writing(path) as partial:
+        partial.write_text(content, encoding="utf-8", newline="\n")
