@@ -21,14 +21,14 @@ PAIRS = pl.Schema(
 )
 EVIDENCE = pl.Schema(
     {
-        "old": pl.String,
-        "new": pl.String,
-        "feature": pl.String,
+        "old": pl.String(),
+        "new": pl.String(),
+        "feature": pl.String(),
         "old_values": pl.List(pl.String),
         "new_values": pl.List(pl.String),
-        "score": pl.Float64,
-        "weight": pl.Float64,
-        "note": pl.String,
+        "score": pl.Float64(),
+        "weight": pl.Float64(),
+        "note": pl.String(),
     }
 )
 DECISIONS = pl.Schema({"old": pl.String, "new": pl.String, "decision": pl.String})

@@ -132,7 +132,8 @@ class _Search:
             return self.any_leaf(state)
         samples: list[tuple[Certificate, list[int]]] = []
         symmetries: list[dict[int, int]] = []
-        results, covered = [], set()
+        results = []
+        covered: set[int] = set()
         for node in sorted(cell):
             if node in covered:
                 continue

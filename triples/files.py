@@ -78,8 +78,8 @@ def wide_encoding(start: bytes) -> str | None:
     for mark, encoding in BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
-    zeros = tuple(byte == 0 for byte in start)
-    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+    zeros = tuple(place for place, byte in enumerate(start) if byte == 0)
+    return "utf-16-le" if zeros == (1, 3) else "utf-16-be" if zeros == (0, 2) else None
 
 
 @contextmanager

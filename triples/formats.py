@@ -36,11 +36,13 @@ EXTENSIONS = {
 
 # Tried in order on the start of a file. A Turtle IRI holds no space, which tells it from an XML tag.
 SIGNS = [
-    (re.compile(rb"(?s)\s*(<[?!].*)?<(\w+:)?(TriX|trix)[\s>]"), Format.TRIX),
+    (re.compile(rb"(?s)(\s|<!--.*?-->|<[?!][^<>]*>?|\]>)*+<(\w+:)?(TriX|trix)[\s>]"), Format.TRIX),
     (re.compile(rb"\s*<(\?xml|!|[\w:.-]+\s)"), Format.RDF_XML),
     (re.compile(rb'\s*(\[\s*)?\{\s*"'), Format.JSON_LD),
     (re.compile(rb"(?i)(\s|#[^\n]*+)*+@?(prefix|base)\s"), Format.TURTLE),
 ]
+STATEMENT = re.compile(rb"(\s|#[^\n]*+)*+(<\w+:[^\s>]*/|_:)")
+QUAD = re.compile(rb'(?m)^((<[^\s>]*>|_:\S+|"([^"\\\n]|\\.)*+"\S*)[ \t]+){3}(<[^\s>]*>|_:\w+)[ \t]*\.\s*$')
 WEB_PAGE = re.compile(rb"(?i)\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html[\s>])")
 
 
@@ -58,9 +60,13 @@ def detect(path: Path) -> Format:
     shown = next((syntax for sign, syntax in SIGNS if sign.match(start)), None)
     if shown is Format.TURTLE and named in (Format.TRIG, Format.N3):
         return named
+    if named is Format.RDF_XML and (shown or STATEMENT.match(start)):
+        named = None  # ontologies in any syntax are called .owl
+    if shown is Format.TURTLE and named is None and b"{" in start:
+        return Format.TRIG
     if found := shown or named:
         return found
     if re.match(rb"(\s|#[^\n]*+)*+(<|_:)", start):
-        return Format.TRIG  # which takes Turtle and N-Triples too
+        return Format.N_QUADS if QUAD.search(start) else Format.TRIG  # TriG takes Turtle and N-Triples too
     known = ", ".join(Format)
     raise InputError(f"is in no format that Moorline reads ({known}; plain or gzipped).", path.name)

@@ -12,7 +12,8 @@ BATCH = 200_000
 
 def split_lines(content: bytes) -> pl.DataFrame:
     """One row, in the column `line`, for each line of UTF-8 text."""
-    return pl.read_lines(content)
+    # Polars would unpack text that happens to start as an archive does, such as "x^".
+    return pl.read_lines(b"\n" + content).slice(1)
 
 
 def columns(quads: Iterable[Quad]) -> pl.DataFrame:

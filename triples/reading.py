@@ -13,6 +13,7 @@ from triples.blanks import label_blanks, set_apart
 from triples.errors import InputError, Problem
 from triples.files import open_bytes, open_utf8, writing
 from triples.formats import Format, detect
+from triples.jsonld import unmapped_keys
 from triples.ntriples import read_lines
 from triples.progress import Progress, portion, silent
 from triples.quads import batches, cause_of
@@ -142,10 +143,16 @@ def _parse(
                 found = batches(parser)
         try:
             progress(f"Reading {path.name}", 0)
+            batch = None
             for batch in found:
                 _refuse_unsupported(batch, syntax, path.name)
                 yield batch
                 progress(f"Reading {path.name}", share_read())
+            if syntax is Format.JSON_LD and (keys := unmapped_keys(path, options.base)):
+                cause = f"keys that no @context maps give no triples: {', '.join(keys[:10])}"
+                if batch is None:
+                    raise InputError(cause, path.name)
+                report.problems.append(Problem(cause, path.name))
         except (SyntaxError, MemoryError) as error:
             raise InputError(cause_of(error), path.name, getattr(error, "lineno", None)) from error
         if parser:

@@ -8,6 +8,7 @@ import io
 import re
 from collections.abc import Iterator
 from typing import IO, cast
+from xml.sax.saxutils import escape
 
 from lxml import etree
 from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, RdfFormat, parse
@@ -19,6 +20,7 @@ from triples.terms import OWL, RDF
 
 Element = etree._Element
 XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+PARSE_TYPE = f"{{{RDF}}}parseType"
 
 
 def xml_error(error: etree.XMLSyntaxError, file: str | None) -> InputError:
@@ -29,10 +31,10 @@ def xml_error(error: etree.XMLSyntaxError, file: str | None) -> InputError:
 
 
 def _ends(stream: IO[bytes], file: str) -> Iterator[Element]:
-    """Each element, once it is complete."""
+    """Each element, once it is complete. Comments are dropped, or they would cut a literal in two."""
     try:
-        for _, element in etree.iterparse(
-            stream, events=("end",), resolve_entities="internal", no_network=True
+        for _, element in etree.iterparse(  # type: ignore[call-overload]  # the stubs lack "internal"
+            stream, resolve_entities="internal", no_network=True, remove_comments=True, remove_pis=True
         ):
             yield element
     except etree.XMLSyntaxError as error:
@@ -62,6 +64,7 @@ def read_rdf_xml(stream: IO[bytes], file: str, base: str, prefixes: dict[str, st
             # Without the rdf:RDF wrapper, the root is the only description.
             if element.getparent() is (root if closing else None):
                 line = element.sourceline or line
+                _spell_out_xml_literals(element)
                 yield etree.tostring(element, encoding="utf-8", with_tail=False)
                 _release(element)
         yield closing
@@ -70,6 +73,20 @@ def read_rdf_xml(stream: IO[bytes], file: str, base: str, prefixes: dict[str, st
         yield from parse(cast(io.BytesIO, Pieces(pieces())), RdfFormat.RDF_XML, base_iri=base)
     except (SyntaxError, MemoryError) as error:
         raise InputError(f"{cause_of(error)} (in the description that starts here)", file, line) from error
+
+
+def _spell_out_xml_literals(description: Element) -> None:
+    """pyoxigraph would copy every namespace of the file into them, so that a new prefix edits them all."""
+    for holder in description.findall(f".//*[@{PARSE_TYPE}='Literal']"):
+        if f"{{{RDF}}}resource" in holder.attrib:
+            continue  # an error, which the parser reports
+        content = escape(holder.text or "") + "".join(
+            etree.tostring(child, method="c14n", exclusive=True).decode() + escape(child.tail or "")
+            for child in holder
+        )
+        del holder[:], holder.attrib[PARSE_TYPE]
+        holder.text = content
+        holder.set(f"{{{RDF}}}datatype", f"{RDF}XMLLiteral")
 
 
 def _wrapper(root: Element, file: str) -> tuple[bytes, bytes]:
@@ -88,8 +105,10 @@ def read_trix(stream: IO[bytes], file: str) -> Iterator[Quad]:
     blanks: dict[str, BlankNode] = {}
     graph: NamedNode | BlankNode | DefaultGraph = DefaultGraph()
     for element in _ends(stream, file):
-        name, parent = etree.QName(element).localname, element.getparent()
         try:
+            name, parent = etree.QName(element).localname, element.getparent()
+            if parent is None and name.lower() != "trix":
+                raise ValueError(f"the root element is <{name}>, where TriX has <TriX>")
             if name == "graph":
                 graph = DefaultGraph()
             elif name == "triple":
