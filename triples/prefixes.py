@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from functools import cache
 
+from triples.terms import as_iri
+
 
 @cache
 def well_known() -> dict[str, str]:
@@ -34,3 +36,10 @@ def shorten(term: str, prefixes: Mapping[str, str]) -> str:
 
 def last_segment(term: str) -> str:
     return re.split(r"[/#:]", term.strip("<>").rstrip("/#:"))[-1]
+
+
+def expand(written: str, prefixes: Mapping[str, str]) -> str:
+    """The term for an IRI that a person wrote in full, in brackets, or as `prefix:name`."""
+    prefix, _, name = written.strip().partition(":")
+    namespace = None if name.startswith("//") else prefixes.get(prefix) or well_known().get(prefix)
+    return as_iri(namespace + name if namespace else written)

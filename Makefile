@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN = .venv/bin
+PIP = $(BIN)/python -m pip --quiet --disable-pip-version-check
+
+.PHONY: run test lint lock
+
+run: .venv/installed
+	$(BIN)/moorline serve --demo $(ARGS)
+
+test: lint
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	MOORLINE_HOME=.venv/home $(BIN)/mypy
+	$(BIN)/lint-imports
+
+.venv/installed: requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Moorline needs Python 3.11 or later.")'
+	@echo "Installing Moorline into .venv. This takes a minute or two, once."
+	test -d .venv || $(PYTHON) -m venv .venv
+	$(PIP) install --requirement requirements.lock
+	$(PIP) install --no-deps --no-build-isolation --editable .
+	touch $@
+
+# Resolve pyproject.toml afresh. Run it on the oldest Python that Moorline supports.
+lock:
+	$(PYTHON) -m venv --clear build/lock
+	build/lock/bin/pip --quiet install '.[dev]'
+	build/lock/bin/pip freeze --exclude moorline > requirements.lock

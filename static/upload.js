@@ -1,0 +1,83 @@
+// The drop zone. Files wait in a list, oldest first, until the user has checked their order.
+
+const form = document.querySelector("form[data-upload]");
+const picker = form.elements.files;
+const list = form.querySelector("ol");
+const submit = form.querySelector("[data-submit]");
+const progress = form.querySelector("progress");
+const staged = [];
+
+const stem = (name) => name.replace(/\.gz$/i, "").replace(/\.[a-z][a-z0-9]*$/i, "");
+const says = (words, name) => new RegExp(`(^|[^a-z])(${words})([^a-z]|$)`, "i").test(name);
+const age = (name) => says("new|after|latest|current", name) - says("old|before|previous", name);
+const oldestFirst = (a, b) => age(a.name) - age(b.name) || stem(a.name).localeCompare(stem(b.name), "en", { numeric: true });
+
+function size(bytes) {
+  const unit = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 3);
+  return `${(bytes / 1000 ** unit).toFixed(unit ? 1 : 0)} ${["bytes", "kB", "MB", "GB"][unit]}`;
+}
+
+// What the files' names have in common, without the version number: "gist" for gist-9.7 and gist-10.
+function commonName() {
+  let name = stem(staged[0].file.name);
+  while (!staged.every(({ file }) => file.name.startsWith(name))) name = name.slice(0, -1);
+  return name.replace(/([\s._-]+v)?[\d\s._-]*$/i, "") || "My dataset";
+}
+
+function draw() {
+  list.replaceChildren(...staged.map((entry, index) => {
+    const item = form.querySelector("template").content.cloneNode(true);
+    item.querySelector("[data-file]").textContent = `${entry.file.name}, ${size(entry.file.size)}`;
+    const name = item.querySelector("input");
+    name.value = entry.name;
+    name.addEventListener("input", () => { entry.name = name.value; });
+    const earlier = item.querySelector("[data-earlier]");
+    earlier.disabled = index === 0;
+    earlier.addEventListener("click", () => { staged.splice(index - 1, 0, ...staged.splice(index, 1)); draw(); });
+    item.querySelector("[data-remove]").addEventListener("click", () => { staged.splice(index, 1); draw(); });
+    return item;
+  }));
+  form.querySelector("[data-staged]").hidden = staged.length === 0;
+  submit.textContent = staged.length > 1 ? `Import and compare ${staged.length} versions` : "Import";
+  const dataset = form.elements.dataset;
+  if (dataset && staged.length && dataset.value === dataset.defaultValue) dataset.value = dataset.defaultValue = commonName();
+}
+
+function stage(files) {
+  staged.push(...[...files].sort(oldestFirst).map((file) => ({ file, name: stem(file.name) })));
+  picker.value = "";
+  draw();
+  submit.focus();
+}
+
+picker.addEventListener("change", () => stage(picker.files));
+
+// The whole page takes a drop, so that a near miss does not open the file in the browser.
+document.addEventListener("dragover", (event) => { event.preventDefault(); form.classList.add("dragging"); });
+document.addEventListener("dragleave", () => form.classList.remove("dragging"));
+document.addEventListener("drop", (event) => {
+  event.preventDefault();
+  form.classList.remove("dragging");
+  stage(event.dataTransfer.files);
+});
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const data = new FormData(form);
+  data.delete("files");
+  for (const { file } of staged) data.append("files", file);
+  const failure = form.querySelector("[role=alert]");
+  const request = new XMLHttpRequest(); // fetch cannot report an upload's progress
+  request.upload.addEventListener("progress", ({ loaded, total }) => { progress.value = loaded / total; });
+  request.addEventListener("loadend", () => {
+    submit.disabled = false;
+    progress.hidden = true;
+    if (request.status === 200) return location.assign(request.responseURL);
+    failure.textContent = request.status === 400 ? request.responseText : "The upload did not arrive. Check that Moorline is running, and try again.";
+    failure.hidden = false;
+  });
+  submit.disabled = failure.hidden = true;
+  progress.hidden = false;
+  request.open("POST", form.action);
+  request.send(data);
+});

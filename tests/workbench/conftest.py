@@ -1,0 +1,114 @@
+"""A signed-in test client, and a real server with its worker for the browser."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from playwright.sync_api import expect, sync_playwright
+
+from workbench.accounts.links import owner
+from workbench.changes import results
+from workbench.jobs import running
+from workbench.jobs.models import Job
+
+MOORLINE = str(Path(sys.executable).with_name("moorline"))
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture
+def curator(client, db, settings, tmp_path):
+    settings.HOME = tmp_path
+    results._load.cache_clear()
+    client.force_login(owner())
+    return client
+
+
+@pytest.fixture
+def work():
+    """Runs the waiting jobs here, as a worker would."""
+
+    def run_all():
+        while job := Job.objects.filter(state="waiting").last():
+            running.run(job.pk)
+
+    return run_all
+
+
+@pytest.fixture
+def upload(curator, work):
+    """Uploads files, given as name and text, and returns the finished job."""
+
+    def send(files, url="/upload/", **fields):
+        uploads = [SimpleUploadedFile(name, text.encode()) for name, text in files.items()]
+        response = curator.post(url, {"files": uploads, **fields})
+        assert response.status_code == 302, response.content
+        job = Job.objects.first()
+        work()
+        job.refresh_from_db()
+        return job
+
+    return send
+
+
+@pytest.fixture
+def moorline():
+    """Runs the installed command."""
+    return lambda *arguments: subprocess.run([MOORLINE, *map(str, arguments)], capture_output=True, text=True)
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    environment: dict
+    link: str
+
+    def sign_in_link(self):
+        return subprocess.check_output([MOORLINE, "sign-in"], env=self.environment, text=True).strip()
+
+
+@contextmanager
+def serving(home, *options):
+    environment = os.environ | {"MOORLINE_HOME": str(home), "DJANGO_SETTINGS_MODULE": "workbench.settings"}
+    command = [MOORLINE, "serve", "--port", "0", "--no-browser", *options]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            link = next(line.split()[-1] for line in process.stdout if line.startswith("Sign in"))
+            yield Server(process, environment, link)
+        finally:
+            process.send_signal(signal.SIGINT)
+
+
+@pytest.fixture
+def serve():
+    return serving
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("home"), "--demo") as running_server:
+        yield running_server
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    # Module scope, because Django refuses database work while Playwright's event loop runs.
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser, server):
+    """A signed-in page. An error in its console fails the test."""
+    with browser.new_context() as context:
+        page, errors = context.new_page(), []
+        page.on("pageerror", errors.append)
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.goto(server.sign_in_link())
+        yield page
+    assert errors == []

@@ -1,0 +1,75 @@
+import json
+
+import pytest
+
+from workbench.changes.models import Comparison
+from workbench.datasets.models import Version
+
+EX = "http://example.org/"
+PREFIX = f"@prefix : <{EX}> .\n"
+OLD = """
+:mill :name "Tollgate Mill" ; :river "Lyne" ; :built 1790 .
+:lane :name "Mill Lane" ; :passes :mill .
+:light :name "Gull <b>Light</b>" ; :signal [ :colour "white" ; :flashes (1 2) ] .
+[] :differentFrom (:mill :lane) .
+"""
+NEW = """
+:m17 :name "Tollgate Mill" ; :river "Lyne" ; :built 1791 .
+:lane :name "Mill Lane" ; :passes :m17 .
+:light :name "Gull <b>Light</b>" ; :signal [ :colour "red" ; :flashes (1 2) ] .
+"""
+PAIR = {"old": EX + "mill", "new": EX + "m17"}
+PAPER = {"matcher": "delta-ld", "accept": 80, "audit": 40, "critical": 98}
+
+
+@pytest.fixture
+def url(upload):
+    upload({"old.ttl": PREFIX + OLD, "new.ttl": PREFIX + NEW})
+    return Comparison.objects.get().get_absolute_url()
+
+
+def renewed(curator, url):
+    return json.loads(curator.get(url + "download/summary.json").getvalue())["renewed"]
+
+
+def test_an_edit_inside_a_blank_node_is_marked_and_text_stays_text(curator, url):
+    page = curator.get(url, {"q": "gull"}).text
+    assert "colour: <mark>red</mark>\nflashes: (1, 2)" in page
+    assert "<b>Light" not in page
+
+
+def test_an_update_that_follows_a_move_says_so(curator, url):
+    (card,) = curator.get(url, {"q": "lane", "type": "updated"}).context["cards"]
+    assert card.facts["follows_move"]
+    assert [line.state for row in card.rows for line in row.lines] == ["follows"]
+
+
+def test_anonymous_statements_have_their_own_list(curator, url):
+    assert [row["operation"] for row in curator.get(url + "anonymous/").context["rows"]] == ["removed"] * 5
+
+
+def test_a_rejection_overrules_later_runs_until_it_is_undone(curator, url, work):
+    curator.post(url + "decide/", PAIR | {"verdict": "reject"})
+    curator.post(url + "matcher/", PAPER)
+    work()
+    assert renewed(curator, url) == 0
+    curator.post(url + "decide/", PAIR | {"verdict": "undo"})
+    assert renewed(curator, url) == 1
+    assert len(curator.get(url + "resource/", PAIR).context["history"]) == 2
+
+
+def test_thresholds_and_additional_information_reach_the_matcher(curator, url, work, upload):
+    strict = PAPER | {"accept": 75, "audit": 75}
+    curator.post(url + "matcher/", strict)
+    work()
+    assert renewed(curator, url) == 0
+    categories = PREFIX + ":mill :category :Watermills . :m17 :category :Watermills ."
+    upload({"categories.ttl": categories}, f"/projects/{Comparison.objects.get().project.pk}/upload/")
+    extra = Version.objects.get(name="categories").pk
+    curator.post(url + "matcher/", strict | {"old_extra": extra, "new_extra": extra})
+    work()
+    assert renewed(curator, url) == 1
+
+
+def test_thresholds_out_of_order_are_refused(curator, url):
+    assert "cannot be above accept" in curator.post(url + "matcher/", PAPER | {"audit": 90}).text

@@ -1,0 +1,168 @@
+"""The Changes screen and what hangs off it."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import polars as pl
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from evolution.classify import CLASSES
+from evolution.exports import EXPORTS
+from triples.reading import count
+from triples.terms import as_iri
+from workbench.changes import cards, results
+from workbench.changes.comparing import comparison_of, start_run
+from workbench.changes.forms import MatcherForm
+from workbench.changes.models import Comparison
+from workbench.datasets.models import Dataset, Version
+from workbench.review.models import Verdict
+from workbench.ui.downloads import download
+from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.requests import user_of
+
+SEARCHED = ("label", "old_label", "old", "new")
+
+
+def with_results(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """Give the view its comparison. Until that has results, show the job that makes them."""
+
+    @wraps(view)
+    def wrapper(request: HttpRequest, pk: int, **arguments: Any) -> HttpResponseBase:
+        comparison = get_object_or_404(
+            Comparison.objects.select_related("old", "new__dataset__project"), pk=pk
+        )
+        if not comparison.run:
+            return redirect(comparison.job or comparison.dataset)
+        return view(request, comparison, **arguments)
+
+    return wrapper
+
+
+def _render(request: HttpRequest, template: str, comparison: Comparison, **context: Any) -> HttpResponse:
+    results.refresh_summary(comparison)
+    found = results.load(comparison).found
+    context |= {
+        "project": comparison.project,
+        "dataset": comparison.dataset,
+        "comparison": comparison,
+        "exports": EXPORTS,
+        "findings": found.matching.findings,
+        "anonymous": count(_anonymous(comparison)),
+    }
+    return render(request, f"changes/{template}.html", context)
+
+
+def _anonymous(comparison: Comparison) -> pl.LazyFrame:
+    difference = results.load(comparison).found.difference
+    sides = {"removed": difference.removed, "added": difference.added}
+    return pl.concat(
+        side.filter(pl.col("owner").is_null())
+        .select("s", "p", "o", operation=pl.lit(operation))
+        .sort("s", "p")
+        for operation, side in sides.items()
+    )
+
+
+def of_version(request: HttpRequest, pk: int) -> HttpResponse:
+    """What a version changed or, if it is the first, its import report."""
+    version = get_object_or_404(Version, pk=pk)
+    earlier = [other for other in version.dataset.sequence() if other.position < version.position]
+    comparison = Comparison.objects.filter(old=earlier[-1], new=version).first() if earlier else None
+    return redirect(comparison or version)
+
+
+@require_POST
+def choose(request: HttpRequest, pk: int) -> HttpResponse:
+    dataset = get_object_or_404(Dataset, pk=pk)
+    versions = {str(version.pk): version for version in dataset.versions.all()}
+    old, new = (versions.get(request.POST.get(end, "")) for end in ("old", "new"))
+    if old is None or new is None or old == new:
+        messages.error(request, "Choose two different versions.")
+        return redirect(dataset)
+    return redirect(comparison_of(old, new))
+
+
+@with_results
+def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    loaded = results.load(comparison)
+    listed = loaded.listing.lazy().filter(containing(request, *SEARCHED))
+    if (kind := request.GET.get("type")) in CLASSES:
+        listed = listed.filter(type=kind)
+    page, rows = page_of_rows(request, listed)
+    return _render(request, "changes", comparison, page=page, cards=cards.previews(comparison, loaded, rows))
+
+
+@with_results
+def doubtful(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    loaded = results.load(comparison)
+    page, rows = page_of_rows(
+        request, loaded.labelled(loaded.found.review).lazy().filter(containing(request, *SEARCHED))
+    )
+    return _render(request, "doubtful", comparison, page=page, cards=cards.previews(comparison, loaded, rows))
+
+
+@with_results
+def anonymous(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    page, rows = page_of_rows(request, _anonymous(comparison).filter(containing(request, "p", "o")), 100)
+    return _render(request, "anonymous", comparison, page=page, rows=rows.to_dicts())
+
+
+@with_results
+def resource(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    loaded = results.load(comparison)
+    old, new = (as_iri(request.GET[end]) if request.GET.get(end) else None for end in ("old", "new"))
+    this = pl.col("old").eq_missing(old) & pl.col("new").eq_missing(new)
+    facts: dict[str, Any] = {}
+    for row in [*loaded.found.pairs.filter(this).to_dicts(), *loaded.found.changes.filter(this).to_dicts()]:
+        facts |= row
+    if not facts:
+        messages.info(
+            request, "That resource is not listed this way any more. A decision may have changed it."
+        )
+        return redirect(comparison)
+    related = loaded.found.pairs.filter((pl.col("old") == old) | (pl.col("new") == new), ~this)
+    return _render(
+        request,
+        "resource",
+        comparison,
+        card=cards.in_full(comparison, loaded, facts),
+        tree=loaded.found.matching.explain(old, new) if old and new else None,
+        rivals=cards.previews(comparison, loaded, related.head(10)),
+        history=comparison.dataset.ledger.decisions.filter(source=old, target=new).select_related("user"),
+    )
+
+
+@require_POST
+@with_results
+def decide(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    old, new = (as_iri(request.POST.get(end, "")) for end in ("old", "new"))
+    verdict = request.POST.get("verdict")
+    if (
+        verdict not in Verdict.values
+        or results.load(comparison).found.pairs.filter(old=old, new=new).is_empty()
+    ):
+        raise Http404
+    comparison.dataset.ledger.decisions.create(source=old, target=new, verdict=verdict, user=user_of(request))
+    if "from_list" in request.POST:
+        return redirect("changes:doubtful", comparison.pk)
+    return redirect(cards.pair_url(comparison, old, new))
+
+
+@with_results
+def matcher(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    form = MatcherForm(comparison, request.POST or None)
+    if form.is_valid():
+        start_run(comparison, form.cleaned_data)
+        return redirect(comparison.job or comparison)
+    return _render(request, "matcher", comparison, form=form)
+
+
+@with_results
+def export(request: HttpRequest, comparison: Comparison, name: str) -> FileResponse:
+    if name not in EXPORTS:
+        raise Http404
+    return download(name, lambda path: EXPORTS[name].write(results.load(comparison).found, path))

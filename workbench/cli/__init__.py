@@ -1,0 +1,33 @@
+"""The `moorline` command. Each command imports what it needs when it runs, so that help is instant."""
+
+import sys
+
+import typer
+
+from workbench.cli import server, versions
+
+app = typer.Typer(
+    help="Keep links between datasets tied while the data moves.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(server.serve)
+app.command()(server.sign_in)
+app.command()(versions.diff)
+app.command()(versions.apply)
+app.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False
+)(server.manage)
+
+
+def main() -> None:
+    try:
+        app()
+    except (ValueError, OSError) as error:
+        from triples.errors import InputError
+
+        if isinstance(error, ValueError) and not isinstance(error, InputError):
+            raise
+        print(f"moorline: {error}", file=sys.stderr)
+        sys.exit(2)

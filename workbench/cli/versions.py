@@ -1,0 +1,106 @@
+"""Commands on two versions of a dataset."""
+
+import tempfile
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from workbench.cli.output import AsJson, progress_bar, show, warn
+
+PAPER = "The delta-ld matcher"
+
+Base = Annotated[str | None, Option(metavar="IRI", help="The base for relative IRIs.")]
+Graph = Annotated[str | None, Option(metavar="IRI", help="Read this named graph, not the union of all.")]
+SkipInvalid = Annotated[bool, Option("--skip-invalid", help="Skip bad lines of N-Triples and N-Quads.")]
+Percent = Annotated[float, Option(min=0, max=100, rich_help_panel=PAPER, help="In percent.")]
+Extra = Annotated[Path | None, Option(rich_help_panel=PAPER, help="More triples about these resources.")]
+
+
+class MatcherName(StrEnum):
+    DELTA_LD = "delta-ld"
+
+
+def diff(
+    old: Annotated[Path, Argument(help="The earlier version.")],
+    new: Annotated[Path, Argument(help="The later version.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write the results to.")],
+    matcher: Annotated[MatcherName, Option(help="How moves are found.")] = MatcherName.DELTA_LD,
+    ignore: Annotated[
+        list[str] | None, Option(metavar="IRI", help="A predicate that makes no resource count as changed.")
+    ] = None,
+    base: Base = None,
+    graph: Graph = None,
+    skip_invalid: SkipInvalid = False,
+    accept_threshold: Percent = 80,
+    audit_threshold: Percent = 40,
+    critical_threshold: Percent = 98,
+    old_extra: Extra = None,
+    new_extra: Extra = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find what was created, removed, updated, moved and renewed between two versions."""
+    from evolution import DeltaLD, compare, write_comparison
+    from triples import ReadOptions, ingest, read
+    from triples.prefixes import expand
+    from triples.progress import portion
+    from triples.reading import DEFAULT_BASE, scan
+
+    options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid)
+    extras = [read(path, ReadOptions(base=options.base)) if path else None for path in (old_extra, new_extra)]
+    paper = DeltaLD(
+        accept=accept_threshold,
+        audit=audit_threshold,
+        critical=critical_threshold,
+        old_extra=extras[0],
+        new_extra=extras[1],
+    )
+    with tempfile.TemporaryDirectory(prefix="moorline-") as folder, progress_bar() as progress:
+        before, after = Path(folder, "old.parquet"), Path(folder, "new.parquet")
+        reports = [
+            ingest(old, before, options, portion(progress, 0, 0.25)),
+            ingest(new, after, options, portion(progress, 0.25, 0.5)),
+        ]
+        prefixes = reports[0].prefixes | reports[1].prefixes
+        comparison = compare(
+            scan(before),
+            scan(after),
+            matcher=paper,
+            ignore=[expand(predicate, prefixes) for predicate in ignore or []],
+            progress=portion(progress, 0.5, 0.9),
+        )
+        progress("Writing results", 0.9)
+        write_comparison(comparison, out)
+    for report in reports:
+        for problem in report.problems[:10]:
+            warn(problem)
+        if report.skipped:
+            warn(f"invalid lines skipped in {', '.join(report.formats)}: {report.skipped:,}")
+    show(comparison.summary(), as_json)
+
+
+def apply(
+    old: Annotated[Path, Argument(help="The version to change.")],
+    changes: Annotated[Path, Argument(help="A folder with added.* and removed.*, as diff writes it.")],
+    out: Annotated[Path, Option(metavar="FILE", help="Where to write the new version, as N-Triples.")],
+    base: Base = None,
+    graph: Graph = None,
+    skip_invalid: SkipInvalid = False,
+    as_json: AsJson = False,
+) -> None:
+    """Make the new version from the old one and its changes."""
+    import evolution
+    from triples import ReadOptions, read, write_ntriples
+    from triples.reading import DEFAULT_BASE
+
+    options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid)
+    delta = evolution.read_delta(changes, ReadOptions(base=options.base))
+    new = evolution.apply(read(old, options), delta)
+    write_ntriples(new, out)
+    counts = {
+        "triples": new.height,
+        "triples_added": delta.added.height,
+        "triples_removed": delta.removed.height,
+    }
+    show(counts, as_json)

@@ -1,0 +1,64 @@
+"""Looking inside a version."""
+
+import polars as pl
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from triples.describe import describe
+from triples.terms import as_iri
+from triples.write import write_ntriples
+from workbench.datasets.models import Version
+from workbench.ui.aligned import Side, align
+from workbench.ui.downloads import download
+from workbench.ui.names import names_in
+from workbench.ui.paging import containing, page_of_rows
+
+
+def _context(version: Version) -> dict[str, object]:
+    return {"project": version.project, "dataset": version.dataset, "version": version}
+
+
+def report(request: HttpRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(Version, pk=pk)
+    counted = {kind: version.report[kind]["commonest"] for kind in ("classes", "properties")}
+    names = names_in([version], [term for counts in counted.values() for term, _ in counts])
+    named = {kind: [(names[term], size) for term, size in counts] for kind, counts in counted.items()}
+    return render(request, "datasets/report.html", _context(version) | named)
+
+
+def resources(request: HttpRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(Version, pk=pk)
+    found = version.catalogue().filter(containing(request, "label", "resource"))
+    if wanted := request.GET.get("class"):
+        found = found.filter(pl.col("classes").list.contains(as_iri(wanted)))
+    page, rows = page_of_rows(request, found, 50)
+    classes = [term for term, _ in version.report["classes"]["commonest"]]
+    names = names_in([version], [*rows["resource"], *rows["classes"].explode().drop_nulls(), *classes])
+    context = {
+        "page": page,
+        "rows": [(names[term], [names[kind] for kind in kinds or []]) for term, _, kinds in rows.iter_rows()],
+        "classes": [names[term] for term in classes],
+    }
+    return render(request, "datasets/resources.html", _context(version) | context)
+
+
+def resource(request: HttpRequest, pk: int) -> HttpResponse:
+    version, term = get_object_or_404(Version, pk=pk), as_iri(request.GET.get("iri", ""))
+    description = describe(version.triples(), [term])
+    if description.is_empty():
+        raise Http404
+    names = names_in([version], [term, *description["p"], *description["o"]])
+    rows = align(Side(term, description, names), None)
+    return render(request, "datasets/resource.html", _context(version) | {"name": names[term], "rows": rows})
+
+
+def export(request: HttpRequest, pk: int) -> FileResponse:
+    version = get_object_or_404(Version, pk=pk)
+    return download(f"{version.dataset} {version}.nt", lambda path: write_ntriples(version.triples(), path))
+
+
+def original(request: HttpRequest, pk: int, name: str) -> FileResponse:
+    version = get_object_or_404(Version, pk=pk)
+    if name not in version.report["formats"]:
+        raise Http404
+    return FileResponse((version.folder / "files" / name).open("rb"), as_attachment=True)

@@ -1,0 +1,97 @@
+"""From uploaded files to a version."""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage
+from django.db import transaction
+from django.db.models import Max
+from django.urls import reverse
+
+from triples.describe import catalogue
+from triples.errors import InputError
+from triples.progress import Progress, portion
+from triples.reading import ReadOptions, count, ingest, scan
+from triples.terms import TYPE, is_iri
+from triples.write import write_parquet
+from workbench.datasets.models import Dataset, Version, versions_changed
+from workbench.jobs.models import Job
+from workbench.jobs.running import start
+
+# The report names this many of the commonest classes and properties.
+LISTED = 200
+
+
+def start_import(
+    dataset: Dataset,
+    versions: Sequence[tuple[str, Sequence["File[Any]"]]],
+    *,
+    graph: str = "",
+    skip_invalid: bool = False,
+) -> Job:
+    """Keep the files of each named version, oldest first, and queue the job that reads them."""
+    names = {}
+    for name, files in versions:
+        key = uuid.uuid4().hex
+        names[key] = name
+        storage = FileSystemStorage(dataset.version_folder(key) / "files")
+        for file in files:
+            storage.save(file.name, file)
+    return start(
+        dataset.project,
+        f"Import {', '.join(names.values())} into {dataset}",
+        import_versions,
+        dataset=dataset.pk,
+        versions=list(names.items()),
+        graph=graph,
+        skip_invalid=skip_invalid,
+    )
+
+
+def import_versions(
+    progress: Progress, *, dataset: int, versions: list[tuple[str, str]], graph: str, skip_invalid: bool
+) -> str:
+    into = Dataset.objects.get(pk=dataset)
+    options = ReadOptions(base=into.base, graph=graph or None, skip_invalid=skip_invalid)
+    for number, (key, name) in enumerate(versions):
+        if not Version.objects.filter(key=key).exists():
+            step = portion(progress, number / len(versions), (number + 1) / len(versions))
+            _add_version(into, key, name, _read(into.version_folder(key), options, step))
+    last = Version.objects.get(key=versions[-1][0])
+    return (
+        last.get_absolute_url() if last.report["problems"] else reverse("changes:of-version", args=[last.pk])
+    )
+
+
+def _read(folder: Path, options: ReadOptions, progress: Progress) -> dict[str, Any]:
+    files = sorted((folder / "files").iterdir())
+    report = ingest(files, folder / "triples.parquet", options, portion(progress, 0, 0.8))
+    if not report.triples:
+        raise InputError("holds no triples. As a version, it would remove every resource.", files[0].name)
+    progress("Listing resources", 0.8)
+    triples = scan(folder / "triples.parquet")
+    by_label = catalogue(triples).sort(pl.col("label").str.to_lowercase(), "resource", nulls_last=True)
+    write_parquet(by_label, folder / "catalogue.parquet")
+    return asdict(report) | {
+        "graph": options.graph,
+        "resources": count(scan(folder / "catalogue.parquet")),
+        "classes": _commonest(triples.filter(is_iri(pl.col("s")), is_iri(pl.col("o")), p=TYPE), "o"),
+        "properties": _commonest(triples, "p"),
+    }
+
+
+def _commonest(triples: pl.LazyFrame, column: str) -> dict[str, Any]:
+    counts = triples.group_by(column).len().sort("len", column, descending=[True, False]).collect()
+    return {"total": counts.height, "commonest": counts.head(LISTED).rows()}
+
+
+@transaction.atomic
+def _add_version(dataset: Dataset, key: str, name: str, report: dict[str, Any]) -> None:
+    last = dataset.versions.aggregate(last=Max("position"))["last"] or 0
+    dataset.versions.create(key=key, name=name, position=last + 1, report=report)
+    versions_changed.send(Dataset, dataset=dataset)

@@ -1,0 +1,83 @@
+"""Uploading versions and keeping them in order."""
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from triples.reading import DEFAULT_BASE
+from workbench.changes.timeline import timeline
+from workbench.datasets.forms import UploadForm, named_versions
+from workbench.datasets.importing import start_import
+from workbench.datasets.models import Dataset, Version, versions_changed
+from workbench.projects.models import Project
+from workbench.ui.requests import rename
+
+
+@require_POST
+def upload(request: HttpRequest, project: int | None = None, dataset: int | None = None) -> HttpResponse:
+    """Add versions to a dataset, to a new dataset of a project, or to a new project."""
+    into = get_object_or_404(Dataset, pk=dataset) if dataset else None
+    within = get_object_or_404(Project, pk=project) if project else None
+    form, versions = UploadForm(request.POST), named_versions(request)
+    if not versions:
+        form.add_error(None, "Choose at least one file.")
+    if not form.is_valid():
+        problems = " ".join(str(error) for errors in form.errors.values() for error in errors)
+        return HttpResponse(problems, "text/plain; charset=utf-8", status=400)
+    fields = form.cleaned_data
+    if into is None:
+        name = fields["dataset"] or versions[0][0]
+        within = within or Project.objects.create(name=name)
+        into = within.datasets.create(name=name, base=fields["base"] or DEFAULT_BASE)
+    return redirect(start_import(into, versions, graph=fields["graph"], skip_invalid=fields["skip_invalid"]))
+
+
+def dataset(request: HttpRequest, pk: int) -> HttpResponse:
+    dataset = get_object_or_404(Dataset, pk=pk)
+    context = {
+        "project": dataset.project,
+        "dataset": dataset,
+        "steps": timeline(dataset),
+        "withdrawn": dataset.versions.filter(withdrawn=True),
+        "busy": dataset.project.jobs.unfinished().exists(),
+    }
+    return render(request, "datasets/dataset.html", context)
+
+
+@require_POST
+def rename_dataset(request: HttpRequest, pk: int) -> HttpResponse:
+    dataset = get_object_or_404(Dataset, pk=pk)
+    rename(request, dataset)
+    return redirect(dataset)
+
+
+@require_POST
+def rename_version(request: HttpRequest, pk: int) -> HttpResponse:
+    version = get_object_or_404(Version, pk=pk)
+    rename(request, version)
+    return redirect(version.dataset)
+
+
+@require_POST
+@transaction.atomic
+def swap(request: HttpRequest, pk: int, other: int) -> HttpResponse:
+    """Put version `pk` before `other`. Asking twice, as a double click does, changes nothing more."""
+    version = get_object_or_404(Version, pk=pk)
+    neighbour = get_object_or_404(version.dataset.versions, pk=other)
+    version.position, neighbour.position = sorted([version.position, neighbour.position])
+    Version.objects.bulk_update([version, neighbour], ["position"])
+    versions_changed.send(Dataset, dataset=version.dataset)
+    return redirect(version.dataset)
+
+
+@require_POST
+@transaction.atomic
+def withdraw(request: HttpRequest, pk: int, withdrawn: bool) -> HttpResponse:
+    version = get_object_or_404(Version, pk=pk)
+    version.withdrawn = withdrawn
+    version.save(update_fields=["withdrawn"])
+    versions_changed.send(Dataset, dataset=version.dataset)
+    messages.success(request, f"{version} is {'withdrawn' if withdrawn else 'back in the timeline'}.")
+    return redirect(version.dataset)

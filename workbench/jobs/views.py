@@ -1,0 +1,41 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+
+from workbench.jobs import running
+from workbench.jobs.models import Job
+from workbench.projects.models import Project
+from workbench.ui.paging import page_of
+from workbench.ui.requests import is_fragment
+
+
+def jobs(request: HttpRequest, pk: int) -> HttpResponse:
+    project = get_object_or_404(Project, pk=pk)
+    found = project.jobs.filter(title__icontains=request.GET.get("q", "").strip())
+    return render(request, "jobs/list.html", {"project": project, "page": page_of(request, found)})
+
+
+def job(request: HttpRequest, pk: int) -> HttpResponse:
+    """The job's page. It polls itself, and gives way to the result."""
+    job = get_object_or_404(Job, pk=pk)
+    if is_fragment(request) and not job.is_unfinished:
+        return HttpResponseClientRedirect(job.result_url) if job.result_url else HttpResponseClientRefresh()
+    template = "jobs/_status.html" if is_fragment(request) else "jobs/job.html"
+    return render(request, template, {"project": job.project, "job": job})
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    running.cancel(job)
+    return redirect(job)
+
+
+@require_POST
+def retry(request: HttpRequest, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    if "skip_invalid" in request.POST and job.can_skip_lines:
+        job.arguments["skip_invalid"] = True
+    running.retry(job)
+    return redirect(job)

@@ -1,0 +1,41 @@
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from workbench.changes.timeline import timeline
+from workbench.projects.models import Project
+from workbench.ui.paging import page_of
+from workbench.ui.requests import posted_name, rename
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    projects = Project.objects.annotate(dataset_count=Count("datasets")).order_by("-created")
+    found = projects.filter(name__icontains=request.GET.get("q", "").strip())
+    return render(request, "projects/home.html", {"page": page_of(request, found)})
+
+
+@require_POST
+def create(request: HttpRequest) -> HttpResponse:
+    return redirect(Project.objects.create(name=posted_name(request) or "Untitled project"))
+
+
+def project(request: HttpRequest, pk: int) -> HttpResponse:
+    project = get_object_or_404(Project, pk=pk)
+    datasets = [(dataset, timeline(dataset)) for dataset in project.datasets.all()]
+    comparisons = [step.comparison for _, steps in datasets for step in steps if step.comparison]
+    context = {
+        "project": project,
+        "datasets": datasets,
+        "waiting": [comparison for comparison in comparisons if comparison.summary.get("to_review")],
+        "jobs": project.jobs.all()[:5],
+        "busy": project.jobs.unfinished().exists(),
+    }
+    return render(request, "projects/project.html", context)
+
+
+@require_POST
+def rename_project(request: HttpRequest, pk: int) -> HttpResponse:
+    project = get_object_or_404(Project, pk=pk)
+    rename(request, project)
+    return redirect(project)

@@ -1,0 +1,61 @@
+"""Running the web server and a worker together."""
+
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import waitress
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+
+from triples.errors import InputError
+from triples.files import write_text
+from workbench.accounts.links import new_link, owner
+from workbench.demo import create_demo
+
+ADDRESS_FILE = settings.HOME / "address"
+MAX_UPLOAD = 100 << 30
+
+
+def sign_in_url() -> str:
+    """A new one-time link, at the address where the server last listened."""
+    address = ADDRESS_FILE.read_text() if ADDRESS_FILE.exists() else "http://127.0.0.1:8000"
+    return address + new_link(owner())
+
+
+def run(host: str, port: int, *, demo: bool, open_browser: bool) -> None:
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        raise InputError(f"cannot listen on {host}, port {port}: {error.strerror}. Try --port.") from error
+    name = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    settings.ALLOWED_HOSTS.append(name)
+    write_text(ADDRESS_FILE, f"http://{name}:{listener.getsockname()[1]}")
+    server = waitress.create_server(
+        get_wsgi_application(), sockets=[listener], threads=8, max_request_body_size=MAX_UPLOAD
+    )
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with _worker():
+        if demo:
+            create_demo()
+        link = sign_in_url()
+        print(f"Moorline keeps its data in {settings.HOME}\nSign in: {link}\nCtrl-C stops it.", flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
+        server.run()
+
+
+@contextmanager
+def _worker() -> Iterator[None]:
+    # The worker stops when this pipe closes, so it cannot outlive a server that was killed. It has its
+    # own session so that Ctrl-C reaches the server alone.
+    command = [sys.executable, "-m", "workbench.jobs.worker"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True):
+        yield

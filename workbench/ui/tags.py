@@ -1,0 +1,50 @@
+"""Template tags that every template has."""
+
+from django import template
+from django.urls import reverse
+from lucide.templatetags.lucide import lucide
+
+register = template.Library()
+
+# Each class of change has an icon of its own, so that colour is never the only signal.
+CLASSES = {
+    "created": ("plus", "Only in the new version"),
+    "removed": ("minus", "Only in the old version"),
+    "updated": ("pencil", "Same IRI, changed description"),
+    "moved": ("arrow-right", "New IRI, same description"),
+    "renewed": ("refresh-cw", "New IRI, changed description"),
+}
+
+
+@register.simple_tag
+def icon(name: str, size: int = 16) -> str:
+    return lucide(name, size=size, aria_hidden="true", **{"class": "icon"})
+
+
+@register.simple_tag
+def class_icon(kind: str) -> str:
+    return icon(CLASSES[kind][0], 14)
+
+
+@register.filter
+def meaning(kind: str) -> str:
+    return CLASSES[kind][1]
+
+
+@register.filter
+def by_class(summary: dict[str, int]) -> list[tuple[str, int]]:
+    return [(kind, summary.get(kind, 0)) for kind in CLASSES]
+
+
+@register.filter
+def percent(share: float) -> str:
+    """Rounded, but never to 100% when it is less."""
+    return f"{min(share, 0.99) if share < 0.99995 else share:.0%}"
+
+
+@register.inclusion_tag("ui/tab.html", takes_context=True)
+def tab(
+    context: template.RequestContext, view: str, pk: int, label: str, count: int | None = None, tone: str = ""
+) -> dict[str, object]:
+    url = reverse(view, args=[pk])
+    return {"url": url, "current": context.request.path == url, "label": label, "count": count, "tone": tone}

@@ -1,0 +1,9 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("workbench.projects.urls")),
+    path("", include("workbench.accounts.urls")),
+    path("", include("workbench.jobs.urls")),
+    path("", include("workbench.datasets.urls")),
+    path("", include("workbench.changes.urls")),
+]
