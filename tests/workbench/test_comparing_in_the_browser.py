@@ -8,11 +8,13 @@ from workbench.demo import DATA
 
 PREFIXES = "@prefix : <http://example.org/> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n"
 OLD = """
-:mill rdfs:label "Tollgate Mill" ; :river "Lyne" ; :built 1790 ; :stones 3 ; :roof "slate" ; :wheel "overshot" .
+:mill rdfs:label "Tollgate Mill" ; :river "Lyne" ; :built 1790 ; :stones 3 ;
+    :roof "slate" ; :wheel "overshot" .
 :post1 rdfs:label "Boundary post" ; :made "oak" .
 """
 NEW = """
-:m17 rdfs:label "Tollgate Mill" ; :river "Lyne" ; :built 1790 ; :stones 3 ; :roof "slate" ; :wheel "breastshot" .
+:m17 rdfs:label "Tollgate Mill" ; :river "Lyne" ; :built 1790 ; :stones 3 ;
+    :roof "slate" ; :wheel "breastshot" .
 :p8 rdfs:label "Boundary post" ; :made "oak" .
 :p9 rdfs:label "Boundary post" ; :made "oak" .
 """

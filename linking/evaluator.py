@@ -1,0 +1,242 @@
+"""The one evaluator. It scores columns of pairs, and an explanation is the same work with its steps kept."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from hashlib import blake2b
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from linking.entities import Entities
+from linking.operators import METRICS, TRANSFORMS
+from linking.operators.aggregations import aggregate
+from linking.operators.declaration import Corpus, Floats, Measure, Rows
+from linking.rule import Aggregate, Compare, Input, Missing, Path, Rule, Scale, Score, Side, side_of
+from triples.terms import bracket
+
+# Value pairs that are measured at once, which bounds memory whatever the number of values.
+BATCH = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """What a metric sees of an input. Entity e has `distinct[ids[offsets[e]:offsets[e + 1]]]`."""
+
+    distinct: pl.Series  # strings or, for a metric on sets, lists of them
+    ids: Rows
+    entities: Rows  # whose each of the ids is, ascending
+    size: int  # the number of entities
+
+    @cached_property
+    def counts(self) -> Rows:
+        return np.bincount(self.entities, minlength=self.size)
+
+    @cached_property
+    def offsets(self) -> Rows:
+        return np.concatenate([[0], np.cumsum(self.counts)])
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Columns of positions in the source's and the target's entities."""
+
+    source: Rows
+    target: Rows
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def of(self, value: Input) -> Rows:
+        return self.source if side_of(value) is Side.SOURCE else self.target
+
+
+@dataclass(eq=False)
+class Evaluator:
+    """A rule on two sets of entities. Values are read, transformed and prepared once, on first need.
+
+    `learned` holds what scores take from the whole data. Given a run's, an evaluator on a few entities
+    agrees with that run.
+    """
+
+    rule: Rule
+    source: Entities
+    target: Entities
+    learned: dict[str, pl.DataFrame] = field(default_factory=dict)
+    _kept: dict[Any, Any] = field(default_factory=dict)
+
+    def _once(self, key: Any, make: Callable[[], Any]) -> Any:
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]
+
+    def entities(self, value: Input) -> Entities:
+        return self.source if side_of(value) is Side.SOURCE else self.target
+
+    def lists(self, value: Input, entities: Entities | None = None) -> pl.Series:
+        """Each entity's values. A null is a transform that failed."""
+        entities = self.entities(value) if entities is None else entities
+
+        def make() -> pl.Series:
+            if isinstance(value, Path):
+                return entities.values(value)
+            inputs = [self.lists(each, entities).fill_null([]) for each in value.inputs]
+            nothing = pl.Series([[]], dtype=pl.List(pl.String)).new_from_index(0, len(entities))
+            transform = TRANSFORMS[value.function]
+            return transform.apply(inputs or [nothing], **transform.arguments(value.params))
+
+        lists: pl.Series = self._once((value, entities), make)
+        return lists
+
+    def values(self, node: Compare) -> tuple[Values, Values]:
+        """Both inputs as the node's metric sees them. Blank strings are no evidence, and are left out."""
+        on_sets, pooled = METRICS[node.metric].on_sets, self.settings(node).get("pooled", False)
+
+        def make(value: Input) -> Values:
+            if on_sets:
+                sets = self._sets(value, pooled)
+                rows = sets.with_columns(pl.col("value").list.filter(pl.element().str.contains(r"\S")))
+                rows = rows.filter(pl.col("value").list.len() > 0)
+                distinct, ids = rows["value"], np.arange(rows.height)
+            else:
+                rows = _exploded(self.lists(value)).filter(pl.col("value").str.contains(r"\S"))
+                distinct = rows["value"].unique(maintain_order=True)
+                numbered = distinct.to_frame().with_row_index("id")
+                ids = rows.join(numbered, on="value", maintain_order="left")["id"].to_numpy()
+            owners = rows["entity"].to_numpy().astype(np.int64)
+            return Values(distinct, ids.astype(np.int64), owners, len(self.entities(value)))
+
+        left, right = (self._once((each, on_sets, pooled), partial(make, each)) for each in node.inputs)
+        return left, right
+
+    def _sets(self, value: Input, pooled: bool) -> pl.DataFrame:
+        """Rows of entity and list. Tokens stay with the value that they came from: pooling the words of
+        three names would hide that one of them matches."""
+        if not pooled and not isinstance(value, Path) and len(value.inputs) == 1:
+            transform = TRANSFORMS[value.function]
+            if transform.splits:
+                rows = _exploded(self.lists(value.inputs[0])).with_columns(pl.concat_list("value"))
+            else:
+                rows = self._sets(value.inputs[0], pooled)
+            made = transform.apply([rows["value"].fill_null([])], **transform.arguments(value.params))
+            return rows.with_columns(value=made)
+        return self.lists(value).to_frame("value").with_row_index("entity")
+
+    def settings(self, node: Compare) -> dict[str, Any]:
+        return METRICS[node.metric].arguments(node.params)
+
+    def arguments(self, node: Compare) -> dict[str, Any]:
+        """What the metric's functions take: its parameters, and what it learned from the whole data."""
+        metric, arguments = METRICS[node.metric], self.settings(node)
+        if metric.learn is None:
+            return arguments
+        key = fingerprint(node.metric, node.inputs, node.params)
+        if key not in self.learned:
+            left, right = node.inputs
+            corpus = Corpus(
+                (self.lists(left).fill_null([]), self.lists(right).fill_null([])),
+                (self.entities(left).data.triples.lazy(), self.entities(right).data.triples.lazy()),
+            )
+            self.learned[key] = metric.learn(corpus, **arguments)
+        return arguments | {"learned": self.learned[key]}
+
+    def items(self, node: Compare) -> "Evaluator":
+        """The evaluator of a node's submetric, whose entities are the node's values."""
+
+        def make() -> Evaluator:
+            assert node.submetric
+            source, target = (
+                Entities(
+                    self.entities(value).data,
+                    values.distinct.to_frame().select(bracket(pl.first())).to_series(),
+                )
+                for value, values in zip(node.inputs, self.values(node), strict=True)
+            )
+            return Evaluator(replace(self.rule, root=node.submetric), source, target, self.learned)
+
+        evaluator: Evaluator = self._once((node.inputs, node.submetric), make)
+        return evaluator
+
+    def measure(self, node: Compare) -> Measure:
+        """Scores pairs of the node's values: as distances, on the distance scale without a submetric."""
+        if node.submetric:
+            return lambda left, right: self.items(node).score(Pairs(left, right))
+
+        def make() -> Measure:
+            left, right = self.values(node)
+            return METRICS[node.metric].measure(
+                left.distinct, right.distinct, self.rule.scale, self.arguments(node)
+            )
+
+        measure: Measure = self._once((node.metric, node.inputs, node.params), make)
+        return measure
+
+    def score(
+        self, pairs: Pairs, node: Score | None = None, kept: dict[Score, Floats] | None = None
+    ) -> Floats:
+        """The score of each pair at `node`, or at the root. NaN is missing. `kept` gets every node's."""
+        node = node or self.rule.root
+        if isinstance(node, Aggregate):
+            operands = np.array([self.score(pairs, operand, kept) for operand in node.operands])
+            scores = aggregate(node, operands, self.rule.scale, self.rule.missing)
+        else:
+            scores = self._compare(node, pairs)
+        if node.default is not None:
+            scores = np.where(np.isnan(scores), node.default, scores)
+        if kept is not None:
+            kept[node] = scores
+        return scores
+
+    def _compare(self, node: Compare, pairs: Pairs) -> Floats:
+        best = self.best(node, pairs)
+        if not self.is_distance(node):
+            return best
+        with np.errstate(divide="ignore", invalid="ignore"):
+            scores = np.where(best == 0, 1.0, 1 - best / node.threshold)
+        far = np.nan if node.required and self.rule.missing is not Missing.STRICT else -1.0
+        return np.where(best > 2 * node.threshold, far, scores)
+
+    def is_distance(self, node: Compare) -> bool:
+        return self.rule.scale is Scale.DISTANCE and node.submetric is None
+
+    def best(self, node: Compare, pairs: Pairs) -> Floats:
+        """For each pair, the measure of its closest two values, or what its metric combines of them all."""
+        (left, right), metric = self.values(node), METRICS[node.metric]
+        first, second = (pairs.of(value) for value in node.inputs)
+        sizes = left.counts[first] * right.counts[second]
+        best = np.full(len(pairs), np.nan)
+        present = np.flatnonzero(sizes)
+        for batch in np.split(present, np.flatnonzero(np.diff(np.cumsum(sizes[present]) // BATCH)) + 1):
+            if not len(batch):
+                continue
+            pair, i, j = value_pairs(left, right, first[batch], second[batch])
+            measured = self.measure(node)(i, j)
+            if metric.combine:
+                scored = pl.DataFrame({"pair": pair, "left": i, "right": j, "score": measured}).drop_nans()
+                combined = metric.combine(scored)
+                best[batch[combined["pair"].to_numpy()]] = combined["score"].to_numpy()
+            else:
+                closest = np.fmin if self.is_distance(node) else np.fmax
+                best[batch] = closest.reduceat(measured, np.cumsum(sizes[batch]) - sizes[batch])
+        return best
+
+
+def value_pairs(left: Values, right: Values, first: Rows, second: Rows) -> tuple[Rows, Rows, Rows]:
+    """Every two values of each pair of entities: the pair's position, and the values' positions."""
+    across = right.counts[second]
+    sizes = left.counts[first] * across
+    if (sizes == 1).all():
+        return np.arange(len(first)), left.ids[left.offsets[first]], right.ids[right.offsets[second]]
+    pair = np.repeat(np.arange(len(first)), sizes)
+    row, column = np.divmod(np.arange(len(pair)) - (np.cumsum(sizes) - sizes)[pair], across[pair])
+    return pair, left.ids[left.offsets[first][pair] + row], right.ids[right.offsets[second][pair] + column]
+
+
+def fingerprint(*parts: object) -> str:
+    """A name for part of a rule that is the same in every process."""
+    return blake2b(repr(parts).encode(), digest_size=10).hexdigest()
+
+
+def _exploded(lists: pl.Series) -> pl.DataFrame:
+    return lists.to_frame("value").with_row_index("entity").explode("value").drop_nulls()

@@ -1,0 +1,5 @@
+"""The metrics, a module for each family."""
+
+from types import ModuleType
+
+FAMILIES: tuple[ModuleType, ...] = ()

@@ -1,0 +1,5 @@
+"""The transforms, a module for each family."""
+
+from types import ModuleType
+
+FAMILIES: tuple[ModuleType, ...] = ()
