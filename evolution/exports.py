@@ -11,47 +11,53 @@ from evolution.comparison import Comparison
 from evolution.delta import Delta
 from triples.errors import InputError
 from triples.files import write_text
-from triples.reading import ReadOptions, read
-from triples.terms import SCHEMA, unbracket
+from triples.reading import DEFAULT_BASE, ReadOptions, read
+from triples.tables import as_written
+from triples.terms import SCHEMA
 from triples.write import write_csv, write_ntriples
 
 
 @dataclass(frozen=True)
 class Export:
     about: str
-    write: Callable[[Comparison, Path], None]
+    writer: Callable[[Comparison, Path, str], None]
+
+    def write(self, comparison: Comparison, path: Path, *, base: str = DEFAULT_BASE) -> None:
+        """`base` is the one that the versions were read with. It tells a table's rows from other IRIs."""
+        self.writer(comparison, path, base)
 
 
-def _pair_columns() -> list[pl.Expr]:
-    return [unbracket(pl.col("old", "new")), pl.col("confidence").round(4)]
+def _pair_columns(base: str) -> list[pl.Expr]:
+    return [as_written(pl.col("old"), base), as_written(pl.col("new"), base), pl.col("confidence").round(4)]
 
 
 EXPORTS = {
     "changes.csv": Export(
         "Every changed resource, with its old and new IRI",
-        lambda found, path: write_csv(found.changes.select("type", *_pair_columns()), path),
+        lambda found, path, base: write_csv(found.changes.select("type", *_pair_columns(base)), path),
     ),
     "review.csv": Export(
         "The pairs that await review",
-        lambda found, path: write_csv(found.review.select(_pair_columns()), path),
+        lambda found, path, base: write_csv(found.review.select(_pair_columns(base)), path),
     ),
     "added.nt": Export(
-        "The triples added", lambda found, path: write_ntriples(found.difference.added.filter("first"), path)
+        "The triples added",
+        lambda found, path, _: write_ntriples(found.difference.added.filter("first"), path),
     ),
     "removed.nt": Export(
         "The triples removed",
-        lambda found, path: write_ntriples(found.difference.removed.filter("first"), path),
+        lambda found, path, _: write_ntriples(found.difference.removed.filter("first"), path),
     ),
     "summary.json": Export(
-        "The counts", lambda found, path: write_text(path, json.dumps(found.summary(), indent=2) + "\n")
+        "The counts", lambda found, path, _: write_text(path, json.dumps(found.summary(), indent=2) + "\n")
     ),
 }
 
 
-def write_comparison(comparison: Comparison, folder: Path) -> None:
+def write_comparison(comparison: Comparison, folder: Path, *, base: str = DEFAULT_BASE) -> None:
     """Write changes.csv, review.csv, added.nt, removed.nt and summary.json."""
     for name, export in EXPORTS.items():
-        export.write(comparison, folder / name)
+        export.write(comparison, folder / name, base=base)
 
 
 def read_delta(folder: Path, options: ReadOptions | None = None) -> Delta:

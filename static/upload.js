@@ -6,6 +6,7 @@ const list = form.querySelector("ol");
 const submit = form.querySelector("[data-submit]");
 const progress = form.querySelector("progress");
 const staged = [];
+const HEAD = 256 * 1024; // of a text file, this much is enough for a preview
 
 const stem = (name) => name.replace(/\.gz$/i, "").replace(/\.[a-z][a-z0-9]*$/i, "");
 const says = (words, name) => new RegExp(`(^|[^a-z])(${words})([^a-z]|$)`, "i").test(name);
@@ -24,6 +25,57 @@ function commonName() {
   return name.replace(/([\s._-]+v)?[\d\s._-]*$/i, "") || "My dataset";
 }
 
+// An id column chosen for one version is the default for the next, as it is in the import.
+async function previewAll() {
+  let preferred = form.dataset.idColumn;
+  for (const entry of [...staged]) {
+    await preview(entry, preferred);
+    preferred = entry.preview.querySelector("[data-choice=id_column]")?.value ?? preferred;
+  }
+}
+
+async function preview(entry, preferred) {
+  const fields = JSON.stringify({ ...entry.chosen, preferred_id: preferred });
+  if (fields === entry.asked) return entry.answered;
+  entry.asked = fields;
+  entry.answered = describe(entry.file, JSON.parse(fields)).then((html) => {
+    if (fields !== entry.asked) return;
+    const focused = entry.preview.querySelector(":focus")?.dataset.choice;
+    entry.preview.innerHTML = html;
+    entry.preview.hidden = !html;
+    entry.preview.querySelector(`[data-choice=${focused}]`)?.focus();
+  });
+  return entry.answered;
+}
+
+// The server's preview of a table. Nothing for RDF, or on a failure, which the import will explain.
+async function describe(file, fields) {
+  try {
+    const [first, second] = new Uint8Array(await file.slice(0, 2).arrayBuffer());
+    const workbook = (first === 0x50 && second === 0x4b) || (first === 0xd0 && second === 0xcf);
+    const data = new FormData();
+    data.set("csrfmiddlewaretoken", form.elements.csrfmiddlewaretoken.value);
+    data.set("file", workbook ? file : file.slice(0, HEAD), file.name);
+    if (!workbook && file.size > HEAD) data.set("cut", "yes");
+    for (const [name, value] of Object.entries(fields)) data.set(name, value);
+    const response = await fetch(form.dataset.upload, { method: "POST", body: data });
+    return response.ok && !response.redirected ? await response.text() : "";
+  } catch {
+    return "";
+  }
+}
+
+function entryFor(file) {
+  const slot = form.querySelector("template").content.querySelector("[data-preview]");
+  const entry = { file, name: stem(file.name), chosen: {}, preview: slot.cloneNode() };
+  entry.preview.addEventListener("change", ({ target }) => {
+    if (target.dataset.choice === "sheet") entry.chosen = {}; // another sheet has other columns
+    entry.chosen[target.dataset.choice] = target.value;
+    previewAll();
+  });
+  return entry;
+}
+
 function draw() {
   list.replaceChildren(...staged.map((entry, index) => {
     const item = form.querySelector("template").content.cloneNode(true);
@@ -35,8 +87,10 @@ function draw() {
     earlier.disabled = index === 0;
     earlier.addEventListener("click", () => { staged.splice(index - 1, 0, ...staged.splice(index, 1)); draw(); });
     item.querySelector("[data-remove]").addEventListener("click", () => { staged.splice(index, 1); draw(); });
+    item.querySelector("[data-preview]").replaceWith(entry.preview);
     return item;
   }));
+  previewAll();
   form.querySelector("[data-staged]").hidden = staged.length === 0;
   submit.textContent = staged.length > 1 ? `Import and compare ${staged.length} versions` : "Import";
   const dataset = form.elements.dataset;
@@ -44,10 +98,10 @@ function draw() {
 }
 
 function stage(files) {
-  staged.push(...[...files].sort(oldestFirst).map((file) => ({ file, name: stem(file.name) })));
+  staged.push(...[...files].sort(oldestFirst).map(entryFor));
   picker.value = "";
   draw();
-  submit.focus();
+  submit.focus({ preventScroll: true });
 }
 
 picker.addEventListener("change", () => stage(picker.files));
@@ -66,6 +120,7 @@ form.addEventListener("submit", (event) => {
   const data = new FormData(form);
   data.delete("files");
   for (const { file } of staged) data.append("files", file);
+  data.set("tables", JSON.stringify(staged.map(({ chosen }) => chosen)));
   const failure = form.querySelector("[role=alert]");
   const request = new XMLHttpRequest(); // fetch cannot report an upload's progress
   request.upload.addEventListener("progress", ({ loaded, total }) => { progress.value = loaded / total; });

@@ -2,6 +2,7 @@
 
 from triples.errors import InputError
 from triples.reading import ImportReport, ReadOptions, ingest, read
+from triples.tables import TableOptions
 from triples.write import write_ntriples
 
-__all__ = ["ImportReport", "InputError", "ReadOptions", "ingest", "read", "write_ntriples"]
+__all__ = ["ImportReport", "InputError", "ReadOptions", "TableOptions", "ingest", "read", "write_ntriples"]

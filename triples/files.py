@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import uuid
 import zlib
 from collections.abc import Callable, Iterator
@@ -71,6 +72,41 @@ def open_utf8(path: Path) -> Iterator[tuple[IO[bytes], Callable[[], float]]]:
             yield io.BufferedReader(Pieces(piece.encode() for piece in characters)), share_read
         except UnicodeError as error:
             raise InputError(f"starts as {encoding.upper()} but is damaged: {error}", path.name) from error
+
+
+def read_text(path: Path, encoding: str | None = None) -> tuple[str, str]:
+    """The whole text with LF line ends, and the name of its encoding."""
+    with open_bytes(path) as (stream, _):
+        return decode(stream.read(), path.name, encoding)
+
+
+def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str, str]:
+    """As `read_text`. A byte order mark overrules `encoding`."""
+    if content.startswith(codecs.BOM_UTF8):
+        content, encoding = content.removeprefix(codecs.BOM_UTF8), None
+    named = wide_encoding(content[:4]) or encoding
+    try:
+        text, name = content.decode(named or "utf-8"), (named or "utf-8").upper()
+    except LookupError as error:
+        raise InputError(f"“{named}” is no known encoding.", file) from error
+    except UnicodeDecodeError as error:
+        if named:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(f"the text is not {named.upper()}.", file, line) from error
+        text, name = _decode_legacy(content)
+    return text.replace("\r\n", "\n").replace("\r", "\n"), name
+
+
+def _decode_legacy(content: bytes) -> tuple[str, str]:
+    # Windows-1252 is Latin-1 with letters in place of control codes. It leaves five of those alone.
+    letters = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
+    valid = content.decode(errors="ignore")
+    stray = len(content) - len(valid.encode())
+    if len(valid.encode()) - len(valid) <= stray:
+        return codecs.charmap_decode(content, "strict", letters)[0], "Windows-1252"  # type: ignore[arg-type]
+    mixed = content.decode(errors="surrogateescape")
+    text = re.sub("[\udc80-\udcff]", lambda byte: letters[ord(byte[0]) - 0xDC00], mixed)
+    return text, "UTF-8 with some Windows-1252"
 
 
 def wide_encoding(start: bytes) -> str | None:

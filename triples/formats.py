@@ -1,11 +1,11 @@
-"""Which RDF syntax a file is in."""
+"""Which RDF syntax a file is in, or which kind of table it is."""
 
 import re
 from enum import StrEnum
 from pathlib import Path
 
 from triples.errors import InputError
-from triples.files import open_utf8
+from triples.files import open_bytes, open_utf8
 
 
 class Format(StrEnum):
@@ -17,6 +17,11 @@ class Format(StrEnum):
     RDF_XML = "RDF/XML"
     JSON_LD = "JSON-LD"
     TRIX = "TriX"
+    CSV = "CSV"  # with any separator
+    EXCEL = "Excel"
+
+
+TABLES = (Format.CSV, Format.EXCEL)
 
 
 EXTENSIONS = {
@@ -32,6 +37,9 @@ EXTENSIONS = {
     ".jsonld": Format.JSON_LD,
     ".json": Format.JSON_LD,
     ".trix": Format.TRIX,
+    ".csv": Format.CSV,
+    ".tsv": Format.CSV,
+    ".tab": Format.CSV,
 }
 
 # Tried in order on the start of a file. A Turtle IRI holds no space, which tells it from an XML tag.
@@ -43,6 +51,10 @@ SIGNS = [
 ]
 STATEMENT = re.compile(rb"(\s|#[^\n]*+)*+(<\w+:[^\s>]*/|_:)")
 QUAD = re.compile(rb'(?m)^((<[^\s>]*>|_:\S+|"([^"\\\n]|\\.)*+"\S*)[ \t]+){3}(<[^\s>]*>|_:\w+)[ \t]*\.\s*$')
+# A header can start as Turtle does, and a row as N-Triples does. These cannot be a table.
+SURELY_RDF = re.compile(rb'\s*(@prefix\s|<\?xml|(\[\s*)?\{\s*"|(<[^\s>]*>[ \t]+){2}[<"_][^\n]* \.\s)')
+PAIR_OF_IRIS = re.compile(rb"\s*<[^\s>]*>([,;|]|\t<[^\s>]*>\r?\n)")
+DELIMITED = re.compile(rb"(?m)^([^\r\n,;|\t]*+[,;|\t][^\r\n]*+[\r\n]*+){2}")
 WEB_PAGE = re.compile(rb"(?i)\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html[\s>])")
 
 
@@ -50,13 +62,24 @@ def extension(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
+def is_workbook(path: Path) -> bool:
+    with open_bytes(path) as (stream, _):
+        return stream.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
 def detect(path: Path) -> Format:
     """The syntax that the content shows or, failing that, the one that the name gives."""
+    if is_workbook(path):
+        return Format.EXCEL
     with open_utf8(path) as (stream, _):
         start = stream.read(1 << 14)
     if WEB_PAGE.match(start):
         raise InputError("is a web page, not RDF. Download the data file itself.", path.name)
     named = EXTENSIONS.get(extension(path))
+    if named is Format.CSV:
+        if not SURELY_RDF.match(start):
+            return named
+        named = None
     shown = next((syntax for sign, syntax in SIGNS if sign.match(start)), None)
     if shown is Format.TURTLE and named in (Format.TRIG, Format.N3):
         return named
@@ -66,7 +89,11 @@ def detect(path: Path) -> Format:
         return Format.TRIG
     if found := shown or named:
         return found
+    if PAIR_OF_IRIS.match(start):
+        return Format.CSV
     if re.match(rb"(\s|#[^\n]*+)*+(<|_:)", start):
         return Format.N_QUADS if QUAD.search(start) else Format.TRIG  # TriG takes Turtle and N-Triples too
+    if b"\0" not in start and DELIMITED.search(start):
+        return Format.CSV
     known = ", ".join(Format)
     raise InputError(f"is in no format that Moorline reads ({known}; plain or gzipped).", path.name)

@@ -16,13 +16,13 @@ BLOCK = 1 << 25
 
 # Each part is narrower than the grammar: what passes is valid, and the parser would not respell it.
 _CHARACTER = r"(?:[A-Za-z0-9._~!$&'()*+,;=:@/?\u00A0-\uD7FF-]|%[0-9A-Fa-f]{2})"
-_IRI = rf"<[a-z]+://[A-Za-z0-9.-]+(?:/{_CHARACTER}*)?(?:#{_CHARACTER}*)?>"
-_NODE = rf"(?:{_IRI}|_:[A-Za-z0-9]+)"
+PLAIN_IRI = rf"<[a-z]+://[A-Za-z0-9.-]+(?:/{_CHARACTER}*)?(?:#{_CHARACTER}*)?>"
+_NODE = rf"(?:{PLAIN_IRI}|_:[A-Za-z0-9]+)"
 _STRING = r'"(?:[^"\\\x00-\x1F\x7F\uFFFE\uFFFF]|\\["\\nrt])*"'
-_LITERAL = rf"{_STRING}(?:@[a-z]{{2,3}}(?:-[a-z]{{2}})?|\^\^{_IRI})?"
+_LITERAL = rf"{_STRING}(?:@[a-z]{{2,3}}(?:-[a-z]{{2}})?|\^\^{PLAIN_IRI})?"
 _LINE = pl.col("line")
 CANONICAL = (
-    _LINE.str.contains(rf"^{_NODE} {_IRI} (?:{_NODE}|{_LITERAL}) \.$")
+    _LINE.str.contains(rf"^{_NODE} {PLAIN_IRI} (?:{_NODE}|{_LITERAL}) \.$")
     & ~_LINE.str.ends_with(f"<{XSD}string> .")
     & ~_LINE.str.ends_with(f"<{RDF}langString> .")
     & ~_LINE.str.ends_with(f"<{RDF}dirLangString> .")

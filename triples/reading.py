@@ -1,8 +1,9 @@
 """Reading files into one table of triples."""
 
+import collections
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -12,11 +13,12 @@ from pyoxigraph import RdfFormat, parse
 from triples.blanks import label_blanks, set_apart
 from triples.errors import InputError, Problem
 from triples.files import open_bytes, open_utf8, writing
-from triples.formats import Format, detect
+from triples.formats import TABLES, Format, detect
 from triples.jsonld import unmapped_keys
 from triples.ntriples import read_lines
 from triples.progress import Progress, portion, silent
 from triples.quads import batches, cause_of
+from triples.tables import TableOptions, TableReport, parse_table, read_cells, table_triples
 from triples.terms import HAS_BLANK, SCHEMA, SPO, as_iri
 from triples.xml import read_rdf_xml, read_trix
 
@@ -42,7 +44,9 @@ Files = str | PathLike[str] | Sequence[str | PathLike[str]]
 class ReadOptions:
     base: str = DEFAULT_BASE
     graph: str | None = None  # read this named graph alone, and not the union of all
-    skip_invalid: bool = False  # in N-Triples and N-Quads, where one line is one statement
+    skip_invalid: bool = False  # lines of N-Triples and N-Quads, and a table's rows that have no id
+    format: Format | str | None = None  # detected, unless given; "csv" forces a table
+    table: TableOptions = field(default_factory=TableOptions)
 
 
 @dataclass
@@ -56,6 +60,17 @@ class ImportReport:
     graphs: dict[str, int] = field(default_factory=dict)  # statements in each named graph
     prefixes: dict[str, str] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)  # leniencies that lost nothing
+    tables: dict[str, TableReport] = field(default_factory=dict)  # by file name
+
+    @property
+    def id_column(self) -> str | None:
+        """For the next version's `preferred_id`: "" if rows were numbered, None if there was no table."""
+        return next((table.id_column or "" for table in self.tables.values()), None)
+
+
+class _LooseNTriplesError(Exception):
+    """The file is not N-Triples from this line on, but it is Turtle."""
 
 
 def read(files: Files, options: ReadOptions | None = None) -> pl.DataFrame:
@@ -77,10 +92,8 @@ def ingest(
         parts = [pl.LazyFrame(schema=SCHEMA)]
         for number, path in enumerate(paths):
             step = portion(progress, 0.8 * number / len(paths), 0.8 * (number + 1) / len(paths))
-            for batch in _parse(path, options, report, step):
-                part = Path(folder, f"{len(parts)}.parquet")
-                _choose_graph(batch, options.graph, report).write_parquet(part, compression="lz4")
-                parts.append(set_apart(scan(part), str(number)))
+            stored = _store(path, Path(folder, str(number)), options, report, step)
+            parts += [set_apart(scan(part), str(number)) for part in stored]
         if options.graph and as_iri(options.graph) not in report.graphs:
             known = ", ".join(sorted(report.graphs)[:10]) or "none"
             raise InputError(f"has no graph {as_iri(options.graph)}. Its graphs: {known}.", paths[0].name)
@@ -108,6 +121,40 @@ def count(rows: pl.LazyFrame) -> int:
     return int(rows.select(pl.len()).collect().item())
 
 
+def _store(
+    path: Path, stem: Path, options: ReadOptions, report: ImportReport, progress: Progress
+) -> list[Path]:
+    """One file's statements, as Parquet files whose names start with `stem`."""
+    parts = []
+    try:
+        for number, batch in enumerate(_parse(path, options, report, progress)):
+            parts.append(stem.with_suffix(f".{number}.parquet"))
+            _choose_graph(batch, options.graph, report).write_parquet(parts[-1], compression="lz4")
+    except _LooseNTriplesError as loose:
+        cause = "is not strict N-Triples, but the file is valid Turtle and was read as that."
+        report.notes.append(Problem(cause, path.name, loose.args[0]))
+        return _store(path, stem, replace(options, format=Format.TURTLE), report, progress)
+    return parts
+
+
+def _is_turtle(path: Path, base: str) -> bool:
+    with open_utf8(path) as (stream, _):
+        try:
+            collections.deque(parse(stream, RdfFormat.TURTLE, base_iri=base), maxlen=0)
+        except (SyntaxError, MemoryError):
+            return False
+    return True
+
+
+def _syntax(path: Path, named: str | None) -> Format:
+    if not named:
+        return detect(path)
+    known = {syntax.lower(): syntax for syntax in Format} | {"tsv": Format.CSV}
+    if named.lower() not in known:
+        raise InputError(f"“{named}” is no format that Moorline reads ({', '.join(Format)}).", path.name)
+    return known[named.lower()]
+
+
 def _choose_graph(batch: pl.DataFrame, graph: str | None, report: ImportReport) -> pl.DataFrame:
     for name, size in batch["g"].drop_nulls().value_counts().iter_rows():
         report.graphs[name] = report.graphs.get(name, 0) + size
@@ -117,15 +164,30 @@ def _choose_graph(batch: pl.DataFrame, graph: str | None, report: ImportReport) 
 def _parse(
     path: Path, options: ReadOptions, report: ImportReport, progress: Progress
 ) -> Iterator[pl.DataFrame]:
-    syntax = detect(path)
+    syntax = _syntax(path, options.format)
     report.formats[path.name] = syntax.value
+    skipped_before = report.skipped
 
     def on_invalid(cause: str, line: int) -> None:
+        if syntax is Format.N_TRIPLES and report.skipped == skipped_before and _is_turtle(path, options.base):
+            raise _LooseNTriplesError(line)
         if not options.skip_invalid:
             raise InputError(cause, path.name, line)
         report.skipped += 1
         if len(report.problems) < MAX_LISTED:
             report.problems.append(Problem(cause, path.name, line))
+
+    if syntax in TABLES:
+        progress(f"Reading {path.name}", 0)
+        table = parse_table(read_cells(path, options.table), path.name, options.table)
+        report.tables[path.name] = table.report
+        report.prefixes.update(row=f"{options.base}row/", column=f"{options.base}column/")
+        if table.report.separator == "\t":
+            report.formats[path.name] = "TSV"
+        for done, column in enumerate(table_triples(table, options.base, options.table, on_invalid), 1):
+            yield column.with_columns(g=pl.lit(None, pl.String))
+            progress(f"Reading {path.name}", done / table.rows.width)
+        return
 
     # XML declares its own encoding, and its parser reads that.
     opener = open_bytes if syntax in (Format.RDF_XML, Format.TRIX) else open_utf8

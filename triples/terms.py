@@ -40,6 +40,16 @@ def unbracket(term: pl.Expr) -> pl.Expr:
     return term.str.strip_prefix("<").str.strip_suffix(">")
 
 
+_ESCAPES = {chr(code): f"\\u{code:04X}" for code in (*range(32), 0x7F, 0xFFFE, 0xFFFF)} | {
+    character: json.dumps(character)[1:-1] for character in '\b\t\n\f\r"\\'
+}
+
+
+def literal(value: pl.Expr) -> pl.Expr:
+    """The plain literal that has this lexical form."""
+    return pl.concat_str(pl.lit('"'), value.str.replace_many(_ESCAPES), pl.lit('"'))
+
+
 def text(term: pl.Expr) -> pl.Expr:
     """An IRI without its brackets, a literal's lexical form, or a blank node's label."""
     # Every escape of canonical N-Triples is also an escape of JSON.

@@ -30,7 +30,7 @@ def xml_error(error: etree.XMLSyntaxError, file: str | None) -> InputError:
     return InputError(f"{kind} ({cause})", file, error.lineno or 1)
 
 
-def _ends(stream: IO[bytes], file: str) -> Iterator[Element]:
+def element_ends(stream: IO[bytes], file: str) -> Iterator[Element]:
     """Each element, once it is complete. Comments are dropped, or they would cut a literal in two."""
     try:
         for _, element in etree.iterparse(  # type: ignore[call-overload]  # the stubs lack "internal"
@@ -41,7 +41,7 @@ def _ends(stream: IO[bytes], file: str) -> Iterator[Element]:
         raise xml_error(error, file) from error
 
 
-def _release(element: Element) -> None:
+def release(element: Element) -> None:
     element.clear()
     parent = element.getparent()
     while parent is not None and element.getprevious() is not None:
@@ -55,7 +55,7 @@ def read_rdf_xml(stream: IO[bytes], file: str, base: str, prefixes: dict[str, st
     def pieces() -> Iterator[bytes]:
         nonlocal line
         root, closing = None, b""
-        for element in _ends(stream, file):
+        for element in element_ends(stream, file):
             if root is None:
                 root = element.getroottree().getroot()
                 prefixes.update({name: iri for name, iri in root.nsmap.items() if name})
@@ -66,7 +66,7 @@ def read_rdf_xml(stream: IO[bytes], file: str, base: str, prefixes: dict[str, st
                 line = element.sourceline or line
                 _spell_out_xml_literals(element)
                 yield etree.tostring(element, encoding="utf-8", with_tail=False)
-                _release(element)
+                release(element)
         yield closing
 
     try:
@@ -104,7 +104,7 @@ def _wrapper(root: Element, file: str) -> tuple[bytes, bytes]:
 def read_trix(stream: IO[bytes], file: str) -> Iterator[Quad]:
     blanks: dict[str, BlankNode] = {}
     graph: NamedNode | BlankNode | DefaultGraph = DefaultGraph()
-    for element in _ends(stream, file):
+    for element in element_ends(stream, file):
         try:
             name, parent = etree.QName(element).localname, element.getparent()
             if parent is None and name.lower() != "trix":
@@ -119,7 +119,7 @@ def read_trix(stream: IO[bytes], file: str) -> Iterator[Quad]:
                 if isinstance(subject, Literal) or not isinstance(predicate, NamedNode):
                     raise ValueError("a subject must be <uri> or <id>, and a predicate must be <uri>")
                 yield Quad(subject, predicate, value, graph)
-                _release(element)
+                release(element)
             elif parent is not None and etree.QName(parent).localname == "graph":
                 term = _trix_term(element, blanks)
                 if isinstance(term, Literal):

@@ -1,6 +1,7 @@
 """Commands on two versions of a dataset."""
 
 import tempfile
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -11,9 +12,14 @@ from workbench.cli.output import AsJson, progress_bar, show, warn
 
 PAPER = "The delta-ld matcher"
 
-Base = Annotated[str | None, Option(metavar="IRI", help="The base for relative IRIs.")]
+Base = Annotated[str | None, Option(metavar="IRI", help="The base for relative IRIs and a table's rows.")]
 Graph = Annotated[str | None, Option(metavar="IRI", help="Read this named graph, not the union of all.")]
-SkipInvalid = Annotated[bool, Option("--skip-invalid", help="Skip bad lines of N-Triples and N-Quads.")]
+SkipInvalid = Annotated[bool, Option("--skip-invalid", help="Skip bad lines, and rows with no id.")]
+IdColumn = Annotated[
+    str | None,
+    Option(metavar="NAME", help="A table's id column, if not the detected one. '' numbers the rows."),
+]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, if not the first.")]
 Percent = Annotated[float, Option(min=0, max=100, rich_help_panel=PAPER, help="In percent.")]
 Extra = Annotated[Path | None, Option(rich_help_panel=PAPER, help="More triples about these resources.")]
 
@@ -33,6 +39,8 @@ def diff(
     base: Base = None,
     graph: Graph = None,
     skip_invalid: SkipInvalid = False,
+    id_column: IdColumn = None,
+    sheet: Sheet = None,
     accept_threshold: Percent = 80,
     audit_threshold: Percent = 40,
     critical_threshold: Percent = 98,
@@ -42,12 +50,13 @@ def diff(
 ) -> None:
     """Find what was created, removed, updated, moved and renewed between two versions."""
     from evolution import DeltaLD, compare, write_comparison
-    from triples import ReadOptions, ingest, read
+    from triples import ReadOptions, TableOptions, ingest, read
     from triples.prefixes import expand
     from triples.progress import portion
     from triples.reading import DEFAULT_BASE, scan
 
-    options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid)
+    table = TableOptions(id_column=id_column, sheet=sheet)
+    options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid, table=table)
     extras = [read(path, ReadOptions(base=options.base)) if path else None for path in (old_extra, new_extra)]
     paper = DeltaLD(
         accept=accept_threshold,
@@ -58,10 +67,9 @@ def diff(
     )
     with tempfile.TemporaryDirectory(prefix="moorline-") as folder, progress_bar() as progress:
         before, after = Path(folder, "old.parquet"), Path(folder, "new.parquet")
-        reports = [
-            ingest(old, before, options, portion(progress, 0, 0.25)),
-            ingest(new, after, options, portion(progress, 0.25, 0.5)),
-        ]
+        first = ingest(old, before, options, portion(progress, 0, 0.25))
+        options = replace(options, table=replace(table, preferred_id=first.id_column))
+        reports = [first, ingest(new, after, options, portion(progress, 0.25, 0.5))]
         prefixes = reports[0].prefixes | reports[1].prefixes
         comparison = compare(
             scan(before),
@@ -71,10 +79,12 @@ def diff(
             progress=portion(progress, 0.5, 0.9),
         )
         progress("Writing results", 0.9)
-        write_comparison(comparison, out)
+        write_comparison(comparison, out, base=options.base)
     for report in reports:
-        for problem in report.problems[:10]:
+        for problem in report.notes + report.problems[:10]:
             warn(problem)
+        if report.id_column == "" and id_column is None:
+            warn(f"no id column found in {', '.join(report.tables)}, so rows are numbered. See --id-column.")
         if report.skipped:
             warn(f"invalid lines skipped in {', '.join(report.formats)}: {report.skipped:,}")
     show(comparison.summary(), as_json)
@@ -87,14 +97,17 @@ def apply(
     base: Base = None,
     graph: Graph = None,
     skip_invalid: SkipInvalid = False,
+    id_column: IdColumn = None,
+    sheet: Sheet = None,
     as_json: AsJson = False,
 ) -> None:
     """Make the new version from the old one and its changes."""
     import evolution
-    from triples import ReadOptions, read, write_ntriples
+    from triples import ReadOptions, TableOptions, read, write_ntriples
     from triples.reading import DEFAULT_BASE
 
-    options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid)
+    table = TableOptions(id_column=id_column, sheet=sheet)
+    options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid, table=table)
     delta = evolution.read_delta(changes, ReadOptions(base=options.base))
     new = evolution.apply(read(old, options), delta)
     write_ntriples(new, out)

@@ -21,6 +21,19 @@ class UploadForm(forms.Form):
     base = IriField(required=False)
     graph = IriField(required=False)
     skip_invalid = forms.BooleanField(required=False)
+    tables = forms.JSONField(required=False)  # for each file, what was chosen in its preview
+
+    def clean_tables(self) -> list[dict[str, str]]:
+        tables = self.cleaned_data["tables"] or []
+        if not isinstance(tables, list) or not all(map(_is_choice, tables)):
+            raise forms.ValidationError("A table's choices are its id_column and its sheet, as text.")
+        return tables
+
+
+def _is_choice(table: Any) -> bool:
+    return isinstance(table, dict) and all(
+        name in ("id_column", "sheet") and isinstance(value, str) for name, value in table.items()
+    )
 
 
 def named_versions(request: HttpRequest) -> list[tuple[str, list["UploadedFile[Any]"]]]:

@@ -1,8 +1,8 @@
 """From uploaded files to a version."""
 
 import uuid
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from triples.describe import catalogue
 from triples.errors import InputError
 from triples.progress import Progress, portion
 from triples.reading import ReadOptions, count, ingest, scan
+from triples.tables import TableOptions
 from triples.terms import TYPE, is_iri
 from triples.write import write_parquet
 from workbench.datasets.models import Dataset, Version, versions_changed
@@ -27,14 +28,31 @@ from workbench.jobs.running import start
 LISTED = 200
 
 
+def own_base() -> str:
+    """A base for a new dataset, so that the rows of two tables never share an IRI."""
+    return f"http://moorline.invalid/{uuid.uuid4().hex[:12]}/"
+
+
+def earlier_id_column(dataset: Dataset) -> str | None:
+    """The id column of the dataset's latest table: "" if its rows are numbered, None if there is none."""
+    for version in reversed(dataset.sequence()):
+        for table in version.report.get("tables", {}).values():
+            return str(table["id_column"] or "")
+    return None
+
+
 def start_import(
     dataset: Dataset,
     versions: Sequence[tuple[str, Sequence["File[Any]"]]],
     *,
     graph: str = "",
     skip_invalid: bool = False,
+    tables: Sequence[Mapping[str, str]] = (),
 ) -> Job:
-    """Keep the files of each named version, oldest first, and queue the job that reads them."""
+    """Keep the files of each named version, oldest first, and queue the job that reads them.
+
+    `tables` gives, in the same order, any `id_column` and `sheet` that the user chose.
+    """
     names = {}
     for name, files in versions:
         key = uuid.uuid4().hex
@@ -50,18 +68,33 @@ def start_import(
         versions=list(names.items()),
         graph=graph,
         skip_invalid=skip_invalid,
+        tables=dict(zip(names, tables, strict=False)),
     )
 
 
 def import_versions(
-    progress: Progress, *, dataset: int, versions: list[tuple[str, str]], graph: str, skip_invalid: bool
+    progress: Progress,
+    *,
+    dataset: int,
+    versions: list[tuple[str, str]],
+    graph: str,
+    skip_invalid: bool,
+    tables: dict[str, dict[str, str]] | None = None,
 ) -> str:
     into = Dataset.objects.get(pk=dataset)
     options = ReadOptions(base=into.base, graph=graph or None, skip_invalid=skip_invalid)
     for number, (key, name) in enumerate(versions):
         if not Version.objects.filter(key=key).exists():
             step = portion(progress, number / len(versions), (number + 1) / len(versions))
-            _add_version(into, key, name, _read(into.version_folder(key), options, step))
+            chosen = (tables or {}).get(key, {})
+            table = TableOptions(
+                id_column=chosen.get("id_column"),
+                sheet=chosen.get("sheet"),
+                preferred_id=earlier_id_column(into),
+            )
+            _add_version(
+                into, key, name, _read(into.version_folder(key), replace(options, table=table), step)
+            )
     last = Version.objects.get(key=versions[-1][0])
     return (
         last.get_absolute_url() if last.report["problems"] else reverse("changes:of-version", args=[last.pk])

@@ -1,10 +1,11 @@
 from django.urls import path
 
-from workbench.datasets import browsing, views
+from workbench.datasets import browsing, preview, views
 
 app_name = "datasets"
 urlpatterns = [
     path("upload/", views.upload, name="upload"),
+    path("upload/preview/", preview.preview, name="preview"),
     path("projects/<int:project>/upload/", views.upload, name="upload-to-project"),
     path("datasets/<int:dataset>/upload/", views.upload, name="upload-to-dataset"),
     path("datasets/<int:pk>/", views.dataset, name="dataset"),

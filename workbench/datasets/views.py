@@ -6,10 +6,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from triples.reading import DEFAULT_BASE
 from workbench.changes.timeline import timeline
 from workbench.datasets.forms import UploadForm, named_versions
-from workbench.datasets.importing import start_import
+from workbench.datasets.importing import earlier_id_column, own_base, start_import
 from workbench.datasets.models import Dataset, Version, versions_changed
 from workbench.projects.models import Project
 from workbench.ui.requests import rename
@@ -30,8 +29,9 @@ def upload(request: HttpRequest, project: int | None = None, dataset: int | None
     if into is None:
         name = fields["dataset"] or versions[0][0]
         within = within or Project.objects.create(name=name)
-        into = within.datasets.create(name=name, base=fields["base"] or DEFAULT_BASE)
-    return redirect(start_import(into, versions, graph=fields["graph"], skip_invalid=fields["skip_invalid"]))
+        into = within.datasets.create(name=name, base=fields["base"] or own_base())
+    options = {name: fields[name] for name in ("graph", "skip_invalid", "tables")}
+    return redirect(start_import(into, versions, **options))
 
 
 def dataset(request: HttpRequest, pk: int) -> HttpResponse:
@@ -39,6 +39,7 @@ def dataset(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "project": dataset.project,
         "dataset": dataset,
+        "earlier_id_column": earlier_id_column(dataset),
         "steps": timeline(dataset),
         "withdrawn": dataset.versions.filter(withdrawn=True),
         "busy": dataset.project.jobs.unfinished().exists(),

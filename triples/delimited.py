@@ -1,0 +1,137 @@
+"""CSV and its kin. Polars reads regular files, and Python's slower parser takes the loosely quoted ones."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+
+import polars as pl
+
+from triples.cells import SAMPLE, Cells, TableOptions, count_title_rows, tidy
+from triples.errors import InputError
+
+# Where several fit equally well, the first wins: commas also occur in text and in numbers.
+SEPARATORS = "\t;|,"
+# Stands in for the separator of a table that has one column.
+NO_SEPARATOR = "\x1f"
+MAX_CELL = 1 << 24
+
+
+def read_delimited(text: str, file: str, options: TableOptions, encoding: str | None = None) -> Cells:
+    """The cells of a text whose lines end in LF."""
+    separator, quote = options.separator, options.quote or None
+    separator = "\t" if separator in ("\\t", "tab") else separator
+    for name, sign in (("separator", separator), ("quote", quote)):
+        if sign and (len(sign) != 1 or sign in "\r\n"):
+            raise InputError(f"the {name} must be one character, not “{sign}”.", file)
+    if quote and separator == quote:
+        raise InputError("the separator and the quote must differ.", file)
+    if "\0" in text:
+        raise InputError("is not text. Save the table as CSV or as an Excel workbook.", file)
+    csv.field_size_limit(MAX_CELL)
+
+    skipped = max(options.skip_lines, 0)
+    if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
+        separator, skipped = separator or declared[1], max(skipped, 1)
+    text = (text + "\n" * skipped).split("\n", skipped)[-1].rstrip("\n") + "\n"
+    start = text[: 1 << 20]
+    if not separator:
+        separator = NO_SEPARATOR if len(options.columns or ()) == 1 else _sniff(start, quote)
+    sample = _sample(start, separator, quote)
+    titles = 0 if options.columns else count_title_rows(sample)
+    width = max(map(len, sample), default=1)
+
+    grid, lines = tidy(*_parse(text, separator, quote, width, file, skipped + 1))
+    grid, lines = grid.slice(titles), lines.slice(titles)
+    if sample and not options.columns and grid.width > (named := len(sample[titles])):
+        beyond = grid.select(pl.any_horizontal(pl.nth(range(named, grid.width)).is_not_null())).to_series()
+        if beyond.any():
+            cause = f"the row has more cells than the {named} of the first row. Quote any cell that holds"
+            raise InputError(f"{cause} “{separator}”.", file, lines.filter(beyond)[0])
+    shown = None if separator == NO_SEPARATOR else separator
+    return Cells(grid=grid, lines=lines, title_rows=titles, separator=shown, encoding=encoding)
+
+
+def _reader(text: str, separator: str, quote: str | None) -> Iterator[list[str]]:
+    quoting = csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE
+    padded = separator != " "
+    return csv.reader(
+        io.StringIO(text), delimiter=separator, quotechar=quote, quoting=quoting, skipinitialspace=padded
+    )
+
+
+def _sample(start: str, separator: str, quote: str | None) -> list[list[str]]:
+    filled = (row for row in _reader(start, separator, quote) if any(cell.strip() for cell in row))
+    return list(itertools.islice(filled, SAMPLE))
+
+
+def _sniff(start: str, quote: str | None) -> str:
+    """The separator that cuts most rows into the same number of cells."""
+
+    def fit(separator: str) -> float:
+        widths = [len(row) for row in _sample(start, separator, quote)]
+        for width, rows in Counter(width for width in widths if width > 1).most_common(1):
+            share = rows / len(widths)
+            if widths[0] >= width:
+                return share + 0.5
+            return share if share >= 0.5 and rows > 1 else 0
+        return 0
+
+    fits = {separator: fit(separator) for separator in SEPARATORS if separator != quote}
+    return max(fits, key=lambda separator: fits[separator]) if any(fits.values()) else NO_SEPARATOR
+
+
+def _parse(
+    text: str, separator: str, quote: str | None, width: int, file: str, first: int
+) -> tuple[pl.DataFrame, pl.Series]:
+    if (separator + (quote or "")).isascii() and _well_quoted(text, separator, quote):
+        with suppress(pl.exceptions.PolarsError):  # a late row is wider than the first ones
+            # The header of our own also keeps Polars from unpacking text that starts as an archive does.
+            header = separator.join(f"c{number}" for number in range(width))
+            content = f"{header}\n{text}".encode()
+            grid = pl.read_csv(content, separator=separator, quote_char=quote, infer_schema=False)
+            lines = pl.int_range(first, first + grid.height)
+            if text.count("\n") != grid.height:
+                breaks = pl.sum_horizontal(pl.all().str.count_matches("\n", literal=True))
+                lines += breaks.cum_sum() - breaks
+            return grid, grid.select(lines).to_series()
+    try:
+        return _parse_loosely(text, separator, quote, file, first)
+    except InputError:
+        if separator not in ("\t", NO_SEPARATOR):
+            raise
+        return _parse_loosely(text, separator, None, file, first)  # in plain TSV a quote is only text
+
+
+def _well_quoted(text: str, separator: str, quote: str | None, padding: str = "") -> bool:
+    if not quote or quote not in text:
+        return True
+    s, q = (rf"\x{{{ord(sign):X}}}" for sign in (separator, quote))
+    plain = rf"(?:[^{q}{s}\n][^{s}\n]*)?" if padding else rf"[^{q}{s}\n]*"
+    cell = rf"(?:{padding}{q}(?:[^{q}]|{q}{q})*{q}{padding}|{plain})"
+    return bool(pl.Series([text]).str.contains(rf"\A(?:{cell}[{s}\n])*\z").item())
+
+
+def _parse_loosely(
+    text: str, separator: str, quote: str | None, file: str, first: int
+) -> tuple[pl.DataFrame, pl.Series]:
+    source, rows, lines, at = text.split("\n"), [], [], 0
+    try:
+        for row in _reader(text, separator, quote):
+            breaks = "".join(row).count("\n")
+            # A stray quote is harmless until it swallows the lines after it.
+            if breaks and not _well_quoted(
+                "\n".join(source[at : at + breaks + 1]) + "\n", separator, quote, " *"
+            ):
+                raise InputError("a quote opens in this row and is never closed.", file, first + at)
+            rows.append(row)
+            lines.append(first + at)
+            at += breaks + 1
+    except csv.Error as error:
+        cause = "a cell is longer than 16 MiB, or a quote is never closed."
+        raise InputError(cause, file, first + at) from error
+    columns = {f"c{number}": cells for number, cells in enumerate(itertools.zip_longest(*rows))}
+    return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String)), pl.Series(lines, dtype=pl.Int64)

@@ -1,0 +1,183 @@
+"""Tables as triples: one resource a row, and one property a column."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from triples.cells import Cells, TableOptions
+from triples.delimited import read_delimited
+from triples.errors import InputError
+from triples.files import read_text
+from triples.formats import is_workbook
+from triples.rows import as_written, column_term, from_written, percent_encoded
+from triples.terms import literal
+from triples.workbooks import read_workbook
+
+__all__ = ["TableOptions", "TableReport", "as_written", "column_term", "from_written", "read_rows"]
+
+# Headers are compared as lower-case words. The first kind is the id even if its values repeat.
+SURE_ID = re.compile(r"id|uri|iri|identifier")
+LIKELY_ID = re.compile(r"(.* )?(id|uri|iri|identifier|uuid|guid|key|code|sku|no|nr)|id .*")
+PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableReport:
+    """What was understood of a table."""
+
+    rows: int
+    columns: list[str]
+    id_column: str | None  # None if the rows are numbered, or named by a template
+    repeated_ids: int  # rows that have the id of an earlier one
+    title_rows: int
+    separator: str | None
+    encoding: str | None
+    sheet: str | None
+    sheets: list[str]
+
+
+@dataclass(frozen=True)
+class ParsedTable:
+    rows: pl.DataFrame
+    ids: pl.Series
+    lines: pl.Series
+    report: TableReport
+
+
+def read_cells(path: Path, options: TableOptions) -> Cells:
+    if is_workbook(path):
+        return read_workbook(path, options)
+    text, encoding = read_text(path, options.encoding)
+    return read_delimited(text, path.name, options, encoding)
+
+
+def read_rows(path: Path, options: TableOptions | None = None) -> pl.DataFrame:
+    """A table under its header, as trimmed strings. Empty cells are null, and empty rows are left out."""
+    options = options or TableOptions()
+    return under_header(read_cells(Path(path), options), options)[0]
+
+
+def under_header(cells: Cells, options: TableOptions) -> tuple[pl.DataFrame, pl.Series]:
+    """The rows with their columns named, and the line of each."""
+    grid, lines = cells.grid, cells.lines
+    if grid.is_empty():
+        return pl.DataFrame(schema=dict.fromkeys(_distinct(options.columns or ()), pl.String)), lines
+    if options.columns:
+        absent = pl.Series([None] * grid.height, dtype=pl.String)
+        columns = grid.get_columns() + [absent] * len(options.columns)
+        return pl.DataFrame(dict(zip(_distinct(options.columns), columns, strict=False))), lines
+    used = [column for column in grid if column.null_count() < grid.height]
+    names = _distinct(column[0] for column in used)
+    return pl.DataFrame({name: column[1:] for name, column in zip(names, used, strict=True)}), lines[1:]
+
+
+def _distinct(header: Iterable[str | None]) -> list[str]:
+    names: dict[str, None] = {}
+    for number, cell in enumerate(header, 1):
+        name = stem = " ".join((cell or "").split()) or f"column {number}"
+        repeat = 1
+        while name in names:
+            repeat += 1
+            name = f"{stem} {repeat}"
+        names[name] = None
+    return list(names)
+
+
+def parse_table(cells: Cells, file: str, options: TableOptions) -> ParsedTable:
+    rows, lines = under_header(cells, options)
+    id_column = None if options.uri_template else _id_column(rows, file, options)
+    if options.uri_template:
+        ids = _fill(options.uri_template, rows, file)
+    elif id_column:
+        ids = rows[id_column]
+    else:
+        ids = (pl.int_range(rows.height, eager=True) + options.first_row_number).cast(pl.String)
+    report = TableReport(
+        rows=rows.height,
+        columns=rows.columns,
+        id_column=id_column,
+        repeated_ids=ids.count() - ids.drop_nulls().n_unique(),
+        title_rows=cells.title_rows,
+        separator=cells.separator,
+        encoding=cells.encoding,
+        sheet=cells.sheet,
+        sheets=cells.sheets,
+    )
+    return ParsedTable(rows, ids, lines, report)
+
+
+def _find(name: str, rows: pl.DataFrame) -> str | None:
+    alike = (column for column in rows.columns if column.casefold() == " ".join(name.split()).casefold())
+    return name if name in rows.columns else next(alike, None)
+
+
+def _require(name: str, rows: pl.DataFrame, file: str) -> str:
+    if found := _find(name, rows):
+        return found
+    raise InputError(f"has no column “{name}”. Its columns: {', '.join(rows.columns) or 'none'}.", file)
+
+
+def _id_column(rows: pl.DataFrame, file: str, options: TableOptions) -> str | None:
+    if options.id_column is not None:
+        return _require(options.id_column, rows, file) if options.id_column else None
+    if options.preferred_id == "":
+        return None
+    if options.preferred_id and (found := _find(options.preferred_id, rows)):
+        return found
+    words = {name: re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", name).strip().lower() for name in rows.columns}
+    for name in rows.columns:
+        if SURE_ID.fullmatch(words[name]) and rows[name].null_count() * 2 <= rows.height:
+            return name
+    if rows.width < 2:
+        return None
+    first = rows.to_series()
+    # A first column of codes is an id under any header. One of names, dates or amounts is data.
+    codes = first.str.contains(r"^\S*(\d|://)\S*$") & ~first.str.contains(r"^-?\d+([.,]\d+|([./-]\d+){2})$")
+    likely = [name for name in rows.columns if LIKELY_ID.fullmatch(words[name])]
+    if codes.all() and not options.columns:
+        likely.insert(0, first.name)
+    return next((name for name in likely if rows[name].drop_nulls().n_unique() == rows.height), None)
+
+
+def _fill(template: str, rows: pl.DataFrame, file: str) -> pl.Series:
+    parts = PLACEHOLDER.split(template)
+    if len(parts) == 1:
+        raise InputError(f"the URI template “{template}” names no {{column}}.", file)
+    columns = {name: rows[_require(name, rows, file)] for name in parts[1::2]}
+    if PLACEHOLDER.fullmatch(template):
+        return columns[parts[1]]
+    # What does not make an IRI is an id, and is encoded later as a whole.
+    encode = percent_encoded if re.match(r"<?[A-Za-z][\w+.-]*:", template) else lambda cell: cell
+    pieces = [encode(pl.lit(columns[part])) if n % 2 else pl.lit(part) for n, part in enumerate(parts)]
+    return pl.select(pl.concat_str(pieces)).to_series()
+
+
+def table_triples(
+    table: ParsedTable, base: str, options: TableOptions, on_invalid: Callable[[str, int], None]
+) -> Iterator[pl.DataFrame]:
+    """One batch of s, p and o for each column."""
+    id_column = table.report.id_column
+    for line in table.lines.filter(table.ids.is_null()):
+        where = f" in the column “{id_column}”" if id_column else ""
+        on_invalid(f"the row has no id{where}. Fill it in, or choose another id column.", line)
+    subjects = table.ids.to_frame("id").select(from_written(pl.col("id"), base)).to_series()
+
+    def triples_of(name: str) -> pl.DataFrame:
+        cells = pl.DataFrame({"s": subjects, "o": table.rows[name]}).drop_nulls()
+        if options.array_separator and name != id_column:
+            values = cells.with_columns(pl.col("o").str.split(options.array_separator)).explode("o")
+            cells = values.with_columns(pl.col("o").str.strip_chars()).filter(pl.col("o") != "")
+        return cells.select("s", p=pl.lit(column_term(name, base)), o=literal(pl.col("o")))
+
+    described = pl.repeat(False, subjects.len(), eager=True)
+    for name in table.rows.columns:
+        if name != id_column:
+            described |= table.rows[name].is_not_null()
+            yield triples_of(name)
+    if id_column and not described.all():
+        # A resource needs a triple, so a row that has nothing else states its id.
+        bare = ~pl.col("s").is_in(subjects.filter(described).implode())
+        yield triples_of(id_column).filter(bare)

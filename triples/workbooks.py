@@ -1,0 +1,39 @@
+"""Excel and OpenDocument spreadsheets."""
+
+from pathlib import Path
+
+import fastexcel
+import polars as pl
+
+from triples.cells import SAMPLE, Cells, TableOptions, count_title_rows, tidy
+from triples.errors import InputError
+from triples.files import open_bytes
+
+
+def read_workbook(path: Path, options: TableOptions) -> Cells:
+    """The cells of the chosen sheet or else, of those that are visible, the first with more than one row."""
+    with open_bytes(path) as (stream, _):
+        content = stream.read()
+    try:
+        book = fastexcel.read_excel(content)
+        sheets = book.sheet_names
+        if options.sheet and options.sheet not in sheets:
+            raise InputError(f"has no sheet “{options.sheet}”. Its sheets: {', '.join(sheets)}.", path.name)
+        for name in [options.sheet] if options.sheet else sheets:
+            sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            if options.sheet or (sheet.visible == "visible" and sheet.height > 1):
+                break
+        else:
+            sheet = book.load_sheet(0, header_row=None, skip_rows=0, dtypes="string")
+        grid = sheet.to_polars()
+    except fastexcel.FastExcelError as error:
+        cause = "is not a workbook that can be read: it is damaged, encrypted or another kind of archive."
+        raise InputError(cause, path.name) from error
+    # A workbook keeps a date as its midnight.
+    grid = grid.select(pl.all().cast(pl.String).str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
+    lines = pl.int_range(1, grid.height + 1, eager=True)
+    grid, lines = tidy(grid.slice(options.skip_lines), lines.slice(options.skip_lines))
+    titles = 0 if options.columns else count_title_rows(grid.head(SAMPLE).rows())
+    return Cells(
+        grid=grid.slice(titles), lines=lines.slice(titles), title_rows=titles, sheet=sheet.name, sheets=sheets
+    )
