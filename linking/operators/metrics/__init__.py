@@ -2,4 +2,28 @@
 
 from types import ModuleType
 
-FAMILIES: tuple[ModuleType, ...] = ()
+from linking.operators.metrics import (
+    characters,
+    dates,
+    equality,
+    items,
+    numbers,
+    places,
+    sets,
+    substrings,
+    taxonomy,
+    tokenwise,
+)
+
+FAMILIES: tuple[ModuleType, ...] = (
+    equality,
+    characters,
+    substrings,
+    sets,
+    tokenwise,
+    numbers,
+    dates,
+    places,
+    taxonomy,
+    items,
+)
