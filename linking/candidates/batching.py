@@ -1,0 +1,65 @@
+"""Pairs in bounded batches. A batch never splits the pairs of one source entity."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from linking.evaluator import Pairs
+from linking.operators.declaration import Rows
+
+BATCH = 500_000
+
+
+def spans(sizes: Rows) -> Iterator[tuple[int, int]]:
+    """Runs of source entities with about a batch of pairs each, given every entity's number of pairs."""
+    total = np.concatenate([[0], np.cumsum(sizes)])
+    start = 0
+    while total[start] < total[-1]:
+        stop = max(int(np.searchsorted(total, total[start] + BATCH, side="right")) - 1, start + 1)
+        if total[stop] > total[start]:
+            yield start, stop
+        start = stop
+
+
+def all_pairs(sources: Rows, targets: int) -> Iterator[Pairs]:
+    for start, stop in spans(np.full(len(sources), targets)):
+        yield Pairs(np.repeat(sources[start:stop], targets), np.tile(np.arange(targets), stop - start))
+
+
+def in_batches(pairs: Pairs) -> Iterator[Pairs]:
+    """Cut up pairs that are sorted by source."""
+    for span in spans(np.bincount(pairs.source)):
+        rows = slice(*np.searchsorted(pairs.source, span))
+        yield Pairs(pairs.source[rows], pairs.target[rows])
+
+
+def distinct(*parts: Pairs) -> Pairs:
+    """Each pair once, sorted by source and then target."""
+    codes = _sorted_codes(parts)
+    return _decode(codes[np.diff(codes, prepend=-1) > 0])
+
+
+def repeated(*parts: Pairs) -> Pairs:
+    """The pairs that come more than once."""
+    codes = _sorted_codes(parts)
+    return _decode(codes[np.diff(codes, prepend=-1) == 0])
+
+
+def _sorted_codes(parts: tuple[Pairs, ...]) -> Rows:
+    codes = np.concatenate([np.empty(0, np.int64), *map(encode, parts)])
+    codes.sort()
+    return codes
+
+
+def _decode(codes: Rows) -> Pairs:
+    return Pairs(codes >> 32, codes & 0xFFFFFFFF)
+
+
+def encode(pairs: Pairs) -> Rows:
+    """One number for each pair."""
+    return np.asarray(pairs.source.astype(np.int64) << 32 | pairs.target, np.int64)
+
+
+def sample(size: int, count: int, seed: int = 0) -> Rows:
+    """At most `count` of the positions below `size`, ascending, and the same every time."""
+    return np.sort(np.random.default_rng(seed).choice(size, min(size, count), replace=False))

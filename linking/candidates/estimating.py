@@ -1,0 +1,33 @@
+"""How many links a lossy plan missed, judged from a sample that is scored in full."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from linking.candidates.batching import all_pairs, encode, sample
+from linking.evaluator import Evaluator, Pairs
+
+
+@dataclass(frozen=True)
+class Estimate:
+    sampled: int  # source entities that were scored against every target
+    links: int  # their pairs at or above the threshold
+    lost: int  # those of them that had not been found
+    missed: float  # `lost`, scaled up to all source entities
+
+
+def estimate_missed(
+    evaluator: Evaluator, threshold: float, found: Pairs, *, budget: int = 3_000_000
+) -> Estimate:
+    """Scores at most `budget` pairs, or those of one source entity if they are more."""
+    sources, targets = len(evaluator.source), len(evaluator.target)
+    chosen = sample(sources, max(budget // max(targets, 1), 1))
+    asked = np.isin(found.source, chosen)
+    known = encode(Pairs(found.source[asked], found.target[asked]))
+    links = lost = 0
+    for batch in all_pairs(chosen, targets):
+        pairs = evaluator.without_selves(batch)
+        good = encode(pairs)[evaluator.score(pairs) >= threshold]
+        links += len(good)
+        lost += int(np.isin(good, known, invert=True).sum())
+    return Estimate(len(chosen), links, lost, lost * sources / max(len(chosen), 1))

@@ -1,0 +1,91 @@
+"""Choosing among the ways to find candidates."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from linking.candidates.batching import all_pairs, in_batches
+from linking.candidates.bounds import Bounds
+from linking.candidates.conditions import Joins
+from linking.candidates.index import Index
+from linking.evaluator import Evaluator, Pairs
+from linking.spec import PreMatching
+
+SAMPLE = 5_000  # entities a side on which indexes are tried before one is built
+MATCHES_PER_SCORE = 8  # finding a pair in an index is about so many times cheaper than scoring it
+
+
+@dataclass(frozen=True)
+class Plan:
+    method: str  # one sentence for a curator
+    lossless: bool  # whether it has every pair that reaches the threshold
+    expected: int  # about how many pairs it yields
+    batches: Callable[[], Iterator[Pairs]]  # each pair once; one source entity's are all in one batch
+
+
+def plan(
+    evaluator: Evaluator,
+    threshold: float,
+    prematching: PreMatching | None = None,
+    *,
+    exhaustive_below: int = 1_000_000,
+    affordable: int = 50_000_000,
+) -> Plan:
+    """How to find the pairs that may score at least `threshold`.
+
+    It loses none if that takes scoring at most `affordable` pairs, unless the spec asks for pre-matching.
+    """
+    sources, targets = len(evaluator.source), len(evaluator.target)
+    possible = sources * targets
+    everything = Plan("Compared all pairs.", True, possible, partial(all_pairs, np.arange(sources), targets))
+    if prematching and possible:
+        return _searched(evaluator, prematching)
+    if possible < max(exhaustive_below, 1):
+        return everything
+    if indexed := _indexed(evaluator, threshold, min(affordable, possible - 1)):
+        return indexed
+    return everything if possible <= affordable else _blocked(evaluator, threshold) or everything
+
+
+def _indexed(evaluator: Evaluator, threshold: float, most: int) -> Plan | None:
+    bounds = Bounds(evaluator.rule, Joins.among(evaluator, SAMPLE))
+    cover = bounds.reaching(evaluator.rule.root, threshold)
+    if cover is None or bounds.cost(cover) > most * MATCHES_PER_SCORE:
+        return None
+    size = max(len(evaluator.source), len(evaluator.target))
+    whole = bounds.sample if size <= SAMPLE else Joins.among(evaluator, size)
+    joins = [join for clause in cover if (join := whole.of(clause))]
+    if len(joins) < len(cover):  # a metric can index the sample's values, but not all values
+        return None
+    index = Index.of(joins)
+    if index.matches > most * MATCHES_PER_SCORE or (expected := index.expected()) > most:
+        return None
+    means = "; ".join(dict.fromkeys(join.about for join in joins))
+    method = f"Compared only the pairs that can reach the threshold, found by an index ({means})."
+    return Plan(method if joins else "No pair can reach the threshold.", True, expected, index.batches)
+
+
+# The two below import their modules on need, as SciPy is slow to load and most runs do without it.
+
+
+def _searched(evaluator: Evaluator, prematching: PreMatching) -> Plan:
+    from linking.candidates.prematching import hits
+
+    pairs = hits(evaluator, prematching)
+    method = (
+        f"Compared each source entity with its best hits in a text search (BM25), "
+        f"at most {prematching.hit_limit} for each indexed path."
+    )
+    return Plan(method, False, len(pairs), partial(in_batches, pairs))
+
+
+def _blocked(evaluator: Evaluator, threshold: float) -> Plan | None:
+    from linking.candidates.blocking import fields, likely_pairs
+
+    if not (read := fields(evaluator)):
+        return None
+    pairs = likely_pairs(evaluator, read, threshold)
+    method = "Compared the pairs that share rare values or words, or whose text is most alike."
+    return Plan(method, False, len(pairs), partial(in_batches, pairs))
