@@ -2,4 +2,6 @@
 
 from types import ModuleType
 
-FAMILIES: tuple[ModuleType, ...] = ()
+from linking.operators.transforms import combining, editing, iris, normalizing, patterns, translating
+
+FAMILIES: tuple[ModuleType, ...] = (normalizing, editing, patterns, iris, translating, combining)
