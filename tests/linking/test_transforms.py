@@ -191,6 +191,7 @@ def test_bad_parameters_are_refused_without_data(name, params, cause):
 @pytest.mark.parametrize(
     "entries",
     [
+        ";Congo, Rep.;;CG\n;Chad;;TD\n;Chad;;TCD",
         '"Congo, Rep.",CG\nChad,TD\nChad,TCD\n',
         "\ufeffCongo, Rep.;CG\r\n;\r\nChad;TD\r\nChad;TCD",
         "sep=\t\rCongo, Rep.\tCG\rChad \t TD\rChad\tTCD\rChad\tTD",
@@ -211,3 +212,9 @@ def test_a_dictionary_file_is_never_opened(parameter, tmp_path):
     )
     with pytest.raises(InputError, match=r"names\.csv” has not been loaded"):
         run("translateWithDictionary", ["a"], **{parameter: str(file)})
+
+
+@pytest.mark.parametrize("key", ["K\u00f6ln", "Ko\u0308ln"])
+def test_a_dictionary_finds_an_accent_however_it_is_composed(key):
+    values = ["K\u00f6ln", "Ko\u0308ln"]
+    assert run("translateWithDictionary", values, entries=f"{key},Cologne") == ["Cologne", "Cologne"]

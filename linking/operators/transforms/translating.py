@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from functools import lru_cache
+from unicodedata import normalize
 
 import polars as pl
 
@@ -52,9 +53,16 @@ def _dictionary(entries: str) -> pl.DataFrame:
     for line, cells in rows[first:]:
         if len(cells) < 2:
             raise InputError(f"Line {line} of the dictionary has “{cells[0]}” but no translation.")
-    pairs = [cells[:2] for _, cells in rows[first:] if cells[0]]
-    table = pl.DataFrame(pairs, schema={"value": pl.String, "translations": pl.String}, orient="row")
-    return table.unique(maintain_order=True).group_by("value").agg("translations")
+    # Columns that are empty from top to bottom are a spreadsheet's margins.
+    filled = sorted({at for _, cells in rows[first:] for at, cell in enumerate(cells) if cell})
+    key, translation = filled[:2] if len(filled) > 1 else (0, 1)
+    pairs = [
+        (normalize("NFC", cells[key]), cells[translation])
+        for _, cells in rows[first:]
+        if len(cells) > translation and cells[key]
+    ]
+    table = pl.DataFrame(pairs, schema={"key": pl.String, "translations": pl.String}, orient="row")
+    return table.unique(maintain_order=True).group_by("key").agg("translations")
 
 
 def _check_dictionary(entries: str | None, dictionary: str | None) -> None:
@@ -69,7 +77,8 @@ def _translate(values: pl.Series, entries: str | None, dictionary: str | None) -
         raise InputError(
             f"The dictionary “{dictionary}” has not been loaded. Supply the file, or its entries."
         )
-    found = values.to_frame("value").join(_dictionary(entries), on="value", how="left", maintain_order="left")
+    keyed = pl.DataFrame({"value": values, "key": values.str.normalize("NFC")})
+    found = keyed.join(_dictionary(entries), on="key", how="left", maintain_order="left")
     return found.select(pl.coalesce("translations", pl.concat_list("value")).cast(STRINGS)).to_series()
 
 
