@@ -172,9 +172,16 @@ def test_substrings_in_a_batch_agree_with_one_pair_at_a_time():
         ("date", "maxDays", "inf"),
         ("wgs84", "unit", "miles"),
         ("substring", "granularity", "0"),
-        ("tokenwiseDistance", "splitRegex", "("),
+        ("tokenwiseDistance", "orderingImpact", "2"),
     ],
 )
 def test_an_unusable_parameter_is_named(name, parameter, written):
     with pytest.raises(InputError, match=parameter):
         METRICS[name].arguments(((parameter, written),))
+
+
+def test_words_are_split_by_a_java_pattern():
+    params = {"splitRegex": r"(?<=\p{Lower})(?=\p{Upper})"}
+    assert measured("tokenwiseDistance", ["birthPlace"], ["placeBirth"], params)[0] == 0
+    with pytest.raises(InputError, match="regular expression"):
+        METRICS["tokenwiseDistance"].arguments((("splitRegex", "("),))

@@ -40,6 +40,14 @@ def ranks(left: pl.Series, right: pl.Series) -> tuple[Rows, Rows]:
     return ranked[: len(left)], ranked[len(left) :]
 
 
+def identities(left: pl.Series, right: pl.Series) -> tuple[Rows, Rows]:
+    """Numbers from 0 that are equal where the strings are. Quicker than ranks."""
+    both = pl.concat([left, right]).to_frame("text")
+    numbered = both.join(both.unique().with_row_index(), on="text", maintain_order="left")
+    ids = numbered["index"].to_numpy().astype(np.int64)
+    return ids[: len(left)], ids[len(left) :]
+
+
 def far_if_unknown(distances: Floats) -> Floats:
     distances[np.isnan(distances)] = np.inf
     return distances

@@ -5,7 +5,7 @@ import polars as pl
 
 from linking.operators.declaration import Example, Floats, Keys, Measure, Metric, Parameter, Rows
 from linking.operators.indexes import equal_keys, reach
-from linking.operators.metrics.batches import grams, numbers, ranks
+from linking.operators.metrics.batches import grams, identities, numbers, ranks
 from linking.rule import Scale
 
 REVERSE = Parameter("reverse", bool, False, "Swap the two inputs.")
@@ -15,7 +15,7 @@ START = 5
 
 
 def _equal(left: pl.Series, right: pl.Series) -> Measure:
-    first, second = ranks(left, right)
+    first, second = identities(left, right)
     return lambda i, j: (first[i] != second[j]).astype(np.float64)
 
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from linking.operators.declaration import Example, Floats, Keys, Measure, Metric, Parameter, Rows
 from linking.operators.indexes import edit_keys, prefix_keys, rarest, reach
-from linking.operators.metrics.batches import crossed, grams, in_parts, members, ranks, starts, within
+from linking.operators.metrics.batches import crossed, grams, identities, in_parts, members, starts, within
 from linking.operators.metrics.characters import edits
 from linking.rule import Scale
 
@@ -38,7 +38,7 @@ def _overlap(left: pl.DataFrame, right: pl.DataFrame, formula: Callable[[Floats,
             shape=(len(sizes), left.height + right.height),
         )
         for tokens, ids, sizes in zip(
-            (left, right), ranks(left["token"], right["token"]), (first, second), strict=True
+            (left, right), identities(left["token"], right["token"]), (first, second), strict=True
         )
     )
 

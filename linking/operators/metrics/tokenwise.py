@@ -9,7 +9,7 @@ import polars as pl
 from linking.operators.declaration import Corpus, Example, Floats, Measure, Metric, Parameter, Rows
 from linking.operators.metrics.batches import crossed, in_parts, members, starts, within
 from linking.operators.metrics.characters import edit_share, jaro, jaro_winkler
-from triples.errors import InputError
+from linking.operators.transforms.matching import compiled
 
 SPELLING = {"levenshtein": edit_share, "jaro": jaro, "jaroWinkler": jaro_winkler}
 
@@ -26,11 +26,7 @@ class Words:
 
 
 def _split(values: pl.Series, split_regex: str, ignore_case: bool) -> pl.DataFrame:
-    try:
-        lists = values.str.replace_all(split_regex.replace(r"\p{Punct}", "[[:punct:]]"), "\0").str.split("\0")
-    except pl.exceptions.PolarsError:
-        raise InputError(f"splitRegex is “{split_regex}”, which cannot be read.") from None
-    words = members(lists).filter(pl.col("token") != "")
+    words = members(compiled(split_regex).split(values)).filter(pl.col("token") != "")
     return words.with_columns(pl.col("token").str.to_lowercase()) if ignore_case else words
 
 
@@ -123,7 +119,7 @@ def _distance(
 
 
 def _check(split_regex: str, **arguments: Any) -> None:
-    _split(pl.Series(["a"]), split_regex, False)
+    compiled(split_regex)
     within("stopwordWeight", arguments["stopword_weight"])
     within("nonStopwordWeight", arguments["non_stopword_weight"])
     within("matchThreshold", arguments["match_threshold"], 0, 1)
