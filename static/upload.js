@@ -27,7 +27,7 @@ function commonName() {
 
 // An id column chosen for one version is the default for the next, as it is in the import.
 async function previewAll() {
-  let preferred = form.dataset.idColumn;
+  let preferred = form.getAttribute("data-id-column") ?? undefined; // form.dataset is the field of that name
   for (const entry of [...staged]) {
     await preview(entry, preferred);
     preferred = entry.preview.querySelector("[data-choice=id_column]")?.value ?? preferred;
@@ -58,7 +58,7 @@ async function describe(file, fields) {
     data.set("file", workbook ? file : file.slice(0, HEAD), file.name);
     if (!workbook && file.size > HEAD) data.set("cut", "yes");
     for (const [name, value] of Object.entries(fields)) data.set(name, value);
-    const response = await fetch(form.dataset.upload, { method: "POST", body: data });
+    const response = await fetch(form.getAttribute("data-upload"), { method: "POST", body: data });
     return response.ok && !response.redirected ? await response.text() : "";
   } catch {
     return "";

@@ -36,6 +36,8 @@ def read_delimited(text: str, file: str, options: TableOptions, encoding: str | 
     skipped = max(options.skip_lines, 0)
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
         separator, skipped = separator or declared[1], max(skipped, 1)
+    if text.startswith("```"):  # copied with its Markdown fence
+        text, skipped = text.rstrip().removesuffix("```"), max(skipped, 1)
     text = (text + "\n" * skipped).split("\n", skipped)[-1].rstrip("\n") + "\n"
     start = text[: 1 << 20]
     if not separator:
@@ -56,10 +58,12 @@ def read_delimited(text: str, file: str, options: TableOptions, encoding: str | 
 
 
 def _reader(text: str, separator: str, quote: str | None) -> Iterator[list[str]]:
-    quoting = csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE
-    padded = separator != " "
     return csv.reader(
-        io.StringIO(text), delimiter=separator, quotechar=quote, quoting=quoting, skipinitialspace=padded
+        io.StringIO(text),
+        delimiter=separator,
+        quotechar=quote,
+        quoting=csv.QUOTE_MINIMAL if quote else csv.QUOTE_NONE,
+        skipinitialspace=separator != " ",
     )
 
 

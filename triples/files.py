@@ -103,7 +103,7 @@ def _decode_legacy(content: bytes) -> tuple[str, str]:
     valid = content.decode(errors="ignore")
     stray = len(content) - len(valid.encode())
     if len(valid.encode()) - len(valid) <= stray:
-        return codecs.charmap_decode(content, "strict", letters)[0], "Windows-1252"  # type: ignore[arg-type]
+        return codecs.charmap_decode(content, "strict", letters)[0], "Windows-1252"
     mixed = content.decode(errors="surrogateescape")
     text = re.sub("[\udc80-\udcff]", lambda byte: letters[ord(byte[0]) - 0xDC00], mixed)
     return text, "UTF-8 with some Windows-1252"

@@ -43,12 +43,12 @@ def read_alignment(path: Path, source_base: str, target_base: str) -> pl.DataFra
 def _cells(path: Path) -> Iterator[tuple[str, str, str, str | None, bool, int | None]]:
     with open_bytes(path) as (stream, _):
         for element in element_ends(stream, path.name):
-            name = element.tag.rpartition("}")[2]
+            name = etree.QName(element).localname
             if name == "map":
                 release(element)
             if name != "Cell":
                 continue
-            parts = {child.tag.rpartition("}")[2]: _value(child) for child in element.iterchildren("*")}
+            parts = {etree.QName(child).localname: _value(child) for child in element.iterchildren("*")}
             if not (parts.get("entity1") and parts.get("entity2")):
                 cause = "a Cell needs entity1 and entity2, each with an rdf:resource."
                 raise InputError(cause, path.name, element.sourceline)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from linking.linksets.model import SAME_AS, About, parse_scores, refuse
+from linking.linksets.model import LINKS, SAME_AS, About, parse_scores, refuse
 from triples.errors import InputError
 from triples.prefixes import expand
 from triples.rows import are_iris
@@ -39,7 +39,7 @@ def read_table(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
     if len(used) == 1:
         raise InputError("has one column, and a link needs a source and a target.", path.name)
     if not used:
-        used = [pl.Series(name, [], pl.String) for name in ("source", "target")]
+        return pl.DataFrame(schema=LINKS)
     named = _named(used)
     skip = int(bool(named) or _has_header(used[:2]))
     columns = {role: column[skip:] for role, column in named.items()}
@@ -76,24 +76,23 @@ def _named(columns: list[pl.Series]) -> dict[str, pl.Series]:
     named: dict[str, pl.Series] = {}
     for role, pattern in ROLES.items():
         for column in columns:
-            name = re.sub(r"[\W_]", "", column.first() or "").lower()  # type: ignore[arg-type]
+            name = re.sub(r"[\W_]", "", column[0] or "").lower()
             if not re.fullmatch(pattern, name):
                 continue
             below = column[1:].drop_nulls().str.to_lowercase()
             if role == "decision" and name != "decision" and below.len() and not below.is_in(YES + NO).any():
                 continue  # a label in the sense of a name
-            if name not in YES or not below.is_in([name]).any():
+            # "id1" above "id2", or "match" above "match", is a value.
+            if not below.str.contains(f"^{re.sub(r'[0-9]', '[0-9]+', name)}$").any():
                 named.setdefault(role, column)
-    # "id1" beside "x7" is an id, and not a header.
-    lone = len(named) == 1 and re.search(r"\d", str(next(iter(named.values())).first()))
-    return {} if lone else named
+    return named
 
 
 def _has_header(ends: list[pl.Series]) -> bool:
     """Whether the first cells are words, where the cells below them are something else."""
 
     def differs(column: pl.Series) -> bool:
-        if column.is_empty() or not re.fullmatch(r"[^\W\d][\w ()-]*", column[0] or ""):
+        if not re.fullmatch(r"[^\W\d][\w ()-]*", column[0] or ""):
             return False
         shapes = column.head(1000).str.replace_all(r"[\p{L}_ ]+", "a").str.replace_all(r"\d+", "9")
         says_id = column.head(1000).str.contains(r"^(id|ID|Id)|(_id| id|ID|Id)$|(?i:\b[ui]ri\b)")

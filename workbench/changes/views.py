@@ -22,7 +22,7 @@ from workbench.datasets.models import Dataset, Version
 from workbench.review.models import Verdict
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, page_of_rows
-from workbench.ui.requests import user_of
+from workbench.ui.requests import is_fragment, user_of
 
 SEARCHED = ("label", "old_label", "old", "new")
 
@@ -42,10 +42,11 @@ def with_results(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpRes
     return wrapper
 
 
-def _render(request: HttpRequest, template: str, comparison: Comparison, **context: Any) -> HttpResponse:
+def context_of(comparison: Comparison) -> dict[str, Any]:
+    """What the heading and the tabs of a comparison need."""
     results.refresh_summary(comparison)
     found = results.load(comparison).found
-    context |= {
+    return {
         "project": comparison.project,
         "dataset": comparison.dataset,
         "comparison": comparison,
@@ -53,7 +54,10 @@ def _render(request: HttpRequest, template: str, comparison: Comparison, **conte
         "findings": found.matching.findings,
         "anonymous": count(_anonymous(comparison)),
     }
-    return render(request, f"changes/{template}.html", context)
+
+
+def _render(request: HttpRequest, template: str, comparison: Comparison, **context: Any) -> HttpResponse:
+    return render(request, f"changes/{template}.html", context_of(comparison) | context)
 
 
 def _anonymous(comparison: Comparison) -> pl.LazyFrame:
@@ -116,7 +120,10 @@ def resource(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     loaded = results.load(comparison)
     old, new = (as_iri(request.GET[end]) if request.GET.get(end) else None for end in ("old", "new"))
     this = pl.col("old").eq_missing(old) & pl.col("new").eq_missing(new)
-    facts: dict[str, Any] = {}
+    tree = loaded.found.matching.explain(old, new) if old and new else None
+    if is_fragment(request):
+        return render(request, "ui/tree_fragment.html", {"tree": tree})
+    facts: dict[str, Any] = {"old": old, "new": new} if old and new else {}
     for row in [*loaded.found.pairs.filter(this).to_dicts(), *loaded.found.changes.filter(this).to_dicts()]:
         facts |= row
     if not facts:
@@ -130,7 +137,7 @@ def resource(request: HttpRequest, comparison: Comparison) -> HttpResponse:
         "resource",
         comparison,
         card=cards.in_full(comparison, loaded, facts),
-        tree=loaded.found.matching.explain(old, new) if old and new else None,
+        tree=tree,
         rivals=cards.previews(comparison, loaded, related.head(10)),
         history=comparison.dataset.ledger.decisions.filter(source=old, target=new).select_related("user"),
     )
@@ -165,4 +172,5 @@ def matcher(request: HttpRequest, comparison: Comparison) -> HttpResponse:
 def export(request: HttpRequest, comparison: Comparison, name: str) -> FileResponse:
     if name not in EXPORTS:
         raise Http404
-    return download(name, lambda path: EXPORTS[name].write(results.load(comparison).found, path))
+    found, base = results.load(comparison).found, comparison.new.dataset.base
+    return download(name, lambda path: EXPORTS[name].write(found, path, base=base))

@@ -1,7 +1,7 @@
 """From uploaded files to a version."""
 
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -47,7 +47,7 @@ def start_import(
     *,
     graph: str = "",
     skip_invalid: bool = False,
-    tables: Sequence[Mapping[str, str]] = (),
+    tables: Sequence[dict[str, str]] = (),
 ) -> Job:
     """Keep the files of each named version, oldest first, and queue the job that reads them.
 

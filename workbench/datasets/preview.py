@@ -37,6 +37,7 @@ def preview(request: HttpRequest) -> HttpResponse:
         except zlib.error:
             return HttpResponse(status=204)
         cut = cut or len(content) == UNPACKED
+    content = _whole_characters(content) if cut else content
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
         path.write_bytes(content)
@@ -63,14 +64,15 @@ def preview(request: HttpRequest) -> HttpResponse:
     return render(request, "datasets/_preview.html", context)
 
 
+def _whole_characters(head: bytes) -> bytes:
+    if wide := wide_encoding(head[:4]):
+        return head.decode(wide, "ignore").encode(wide)
+    return head.rstrip(bytes(range(0x80, 0x100)))
+
+
 def _head(content: bytes, name: str, options: TableOptions) -> Cells:
-    """The whole rows of a text that stops anywhere, even inside a character or a quoted cell."""
-    if wide := wide_encoding(content[:4]):
-        text, encoding = decode(content.decode(wide, "ignore").encode(), name)[0], wide.upper()
-    else:
-        text, encoding = decode(
-            content[: max(content.rfind(b"\n"), content.rfind(b"\r")) + 1] or content, name
-        )
+    """The whole rows of a text that stops anywhere, even inside a quoted cell."""
+    text, encoding = decode(content, name)
     text = text.rpartition("\n")[0] or text
     try:
         return read_delimited(text, name, options, encoding)
