@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/moorline serve --demo $(ARGS)
 
 test: lint
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -2,9 +2,10 @@
 
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 from urllib.parse import unquote
 
 import polars as pl
@@ -18,7 +19,7 @@ from triples.reading import DEFAULT_BASE
 from triples.terms import TYPE, Table, is_blank, is_iri, is_literal, language, text
 
 NODE = pl.col("node")
-TESTS = {
+TESTS: dict[str, Callable[[pl.Expr, Any], pl.Expr]] = {
     "=": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,
@@ -92,14 +93,11 @@ def _take(step: Step | PropertyFilter | LanguageFilter, reached: pl.LazyFrame, d
 
 def _passes(step: PropertyFilter) -> pl.Expr:
     value, test = pl.col("o"), TESTS[step.operator]
-    passes: pl.Expr
     if not isinstance(step.value, str):
-        passes = test(text(value).str.strip_chars().cast(pl.Float64, strict=False), step.value)
-    elif step.value.startswith("<"):
-        passes = test(value, step.value)
-    else:
-        passes = test(text(value), text(pl.lit(step.value)))
-    return passes
+        return test(text(value).str.strip_chars().cast(pl.Float64, strict=False), step.value)
+    if step.value.startswith("<"):
+        return test(value, step.value)
+    return test(text(value), text(pl.lit(step.value)))
 
 
 def choose(data: Data, selection: Selection, prefixes: Mapping[str, str]) -> Entities:

@@ -13,7 +13,19 @@ from linking.entities import Entities
 from linking.operators import METRICS, TRANSFORMS
 from linking.operators.aggregations import aggregate
 from linking.operators.declaration import Corpus, Floats, Measure, Rows
-from linking.rule import Aggregate, Compare, Input, Missing, Path, Rule, Scale, Score, Side, side_of
+from linking.rule import (
+    Aggregate,
+    Compare,
+    Input,
+    Missing,
+    Path,
+    Rule,
+    Scale,
+    Score,
+    Side,
+    Transform,
+    side_of,
+)
 from triples.terms import bracket
 
 # Value pairs that are measured at once, which bounds memory whatever the number of values.
@@ -74,6 +86,13 @@ class Evaluator:
     def entities(self, value: Input) -> Entities:
         return self.source if side_of(value) is Side.SOURCE else self.target
 
+    def without_selves(self, pairs: Pairs) -> Pairs:
+        """Within one dataset, an entity is no candidate for itself."""
+        if self.source.data is not self.target.data:
+            return pairs
+        other = (self.source.terms.gather(pairs.source) != self.target.terms.gather(pairs.target)).to_numpy()
+        return Pairs(pairs.source[other], pairs.target[other])
+
     def lists(self, value: Input, entities: Entities | None = None) -> pl.Series:
         """Each entity's values. A null is a transform that failed."""
         entities = self.entities(value) if entities is None else entities
@@ -83,11 +102,15 @@ class Evaluator:
                 return entities.values(value)
             inputs = [self.lists(each, entities).fill_null([]) for each in value.inputs]
             nothing = pl.Series([[]], dtype=pl.List(pl.String)).new_from_index(0, len(entities))
-            transform = TRANSFORMS[value.function]
-            return transform.apply(inputs or [nothing], **transform.arguments(value.params))
+            return self._transformed(value, inputs or [nothing])
 
         lists: pl.Series = self._once((value, entities), make)
         return lists
+
+    def _transformed(self, node: Transform, inputs: list[pl.Series]) -> pl.Series:
+        transform = TRANSFORMS[node.function]
+        defaults = transform.older_defaults if self.rule.scale is Scale.SIMILARITY else ()
+        return transform.apply(inputs, **transform.arguments(defaults + node.params))
 
     def values(self, node: Compare) -> tuple[Values, Values]:
         """Both inputs as the node's metric sees them. Blank strings are no evidence, and are left out."""
@@ -114,13 +137,11 @@ class Evaluator:
         """Rows of entity and list. Tokens stay with the value that they came from: pooling the words of
         three names would hide that one of them matches."""
         if not pooled and not isinstance(value, Path) and len(value.inputs) == 1:
-            transform = TRANSFORMS[value.function]
-            if transform.splits:
+            if TRANSFORMS[value.function].splits:
                 rows = _exploded(self.lists(value.inputs[0])).with_columns(pl.concat_list("value"))
             else:
                 rows = self._sets(value.inputs[0], pooled)
-            made = transform.apply([rows["value"].fill_null([])], **transform.arguments(value.params))
-            return rows.with_columns(value=made)
+            return rows.with_columns(value=self._transformed(value, [rows["value"].fill_null([])]))
         return self.lists(value).to_frame("value").with_row_index("entity")
 
     def settings(self, node: Compare) -> dict[str, Any]:

@@ -23,6 +23,8 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
+document.addEventListener("change", ({ target }) => target.closest("form[data-autosubmit]")?.requestSubmit());
+
 function confirmed(question, action) {
   const dialog = document.getElementById("confirm");
   dialog.querySelector("p").textContent = question;

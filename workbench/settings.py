@@ -33,6 +33,8 @@ INSTALLED_APPS = [
     "workbench.review",
     "workbench.datasets",
     "workbench.changes",
+    "workbench.links",
+    "workbench.evaluation",
 ]
 
 MIDDLEWARE = [

@@ -6,4 +6,5 @@ urlpatterns = [
     path("", include("workbench.jobs.urls")),
     path("", include("workbench.datasets.urls")),
     path("", include("workbench.changes.urls")),
+    path("", include("workbench.links.urls")),
 ]

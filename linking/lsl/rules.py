@@ -31,6 +31,10 @@ def is_2009(holder: Element) -> bool:
     )
 
 
+# Silk writes these to tune its index. They change no score, and Moorline's indexes need no tuning.
+INDEX_TUNING = {"minChar", "maxChar", "minValue", "maxValue"}
+
+
 @dataclass(frozen=True)
 class RuleReader:
     """Reads the operators in one scope: an interlink's rule, a submetric, or a call of a user's metric."""
@@ -92,7 +96,7 @@ class RuleReader:
             if name in declared:
                 with self.report.at(param):
                     declared[name].parse(value)
-            else:
+            elif name not in INDEX_TUNING:
                 self.report.warn(param, f"{operator.id} ignores this: {unknown('parameter', name, declared)}")
         if len(self.report.errors) == errors:
             with self.report.at(element):

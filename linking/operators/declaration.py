@@ -91,6 +91,7 @@ class Transformer(Operator):
     min_inputs: int = 1
     max_inputs: int | None = 1
     splits: bool = False  # cuts a value into tokens
+    older_defaults: Params = ()  # those of the Silk releases that scored by similarity
 
 
 # Scores pairs, given as positions in the left and in the right values.
@@ -142,6 +143,9 @@ class Metric(Operator):
     # For a metric over items with a submetric: takes the columns pair, left, right (positions of items)
     # and score, for every two items of each pair, and gives the columns pair and score.
     combine: Callable[[pl.DataFrame], pl.DataFrame] | None = None
+
+    def unit_of(self, params: Params) -> str:
+        return dict(params).get("unit", self.unit)
 
     def measure(self, left: pl.Series, right: pl.Series, scale: Scale, arguments: dict[str, Any]) -> Measure:
         """Distances on the distance scale, and similarities on the other."""

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from workbench.changes import views
+from workbench.changes import evaluating, views
 
 app_name = "changes"
 urlpatterns = [
@@ -11,6 +11,7 @@ urlpatterns = [
     path("comparisons/<int:pk>/anonymous/", views.anonymous, name="anonymous"),
     path("comparisons/<int:pk>/resource/", views.resource, name="resource"),
     path("comparisons/<int:pk>/decide/", views.decide, name="decide"),
+    path("comparisons/<int:pk>/evaluation/", evaluating.evaluation, name="evaluation"),
     path("comparisons/<int:pk>/matcher/", views.matcher, name="matcher"),
     path("comparisons/<int:pk>/download/<name>", views.export, name="export"),
 ]

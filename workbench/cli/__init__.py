@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from workbench.cli import server, versions
+from workbench.cli import links, server, versions
 
 app = typer.Typer(
     help="Keep links between datasets tied while the data moves.",
@@ -16,6 +16,9 @@ app.command()(server.serve)
 app.command()(server.sign_in)
 app.command()(versions.diff)
 app.command()(versions.apply)
+app.command()(links.validate)
+app.command()(links.link)
+app.command()(links.evaluate)
 app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False
 )(server.manage)

@@ -1,11 +1,20 @@
-"""A project of invented data, loaded through the same jobs as a user's."""
+"""A project of invented data, built through the same jobs as a user's."""
 
+import time
 from pathlib import Path
 
 from django.core.files.base import ContentFile
 
-from workbench.datasets.importing import start_import
+from linking import Coverage
+from triples.errors import InputError
+from triples.progress import Progress
+from workbench.accounts.links import owner
+from workbench.datasets.importing import own_base, start_import
 from workbench.datasets.models import Dataset
+from workbench.evaluation.references import add_reference
+from workbench.jobs import running
+from workbench.jobs.models import Job, State
+from workbench.links.running import revise, start_run
 from workbench.projects.models import Project
 
 DATA = Path(__file__).parent / "data"
@@ -13,12 +22,50 @@ DATA = Path(__file__).parent / "data"
 
 def create_demo() -> None:
     project, created = Project.objects.get_or_create(demo=True, defaults={"name": "Demo: a northern coast"})
-    if not created:
-        return
-    gazetteer = Dataset.objects.create(project=project, name="Coastal gazetteer")
-    releases = sorted(DATA.glob("gazetteer-*.ttl"))
-    start_import(gazetteer, [(path.stem.removeprefix("gazetteer-"), [_file(path)]) for path in releases])
+    if created:
+        running.start(project, "Build the demo", build, pk=project.pk)
 
 
-def _file(path: Path) -> "ContentFile[bytes]":
-    return ContentFile(path.read_bytes(), name=path.name)
+def build(progress: Progress, *, pk: int) -> str:
+    """Each step does only what an earlier attempt left undone."""
+    project = Project.objects.get(pk=pk)
+    progress("Importing the datasets", 0)
+    gazetteer = _dataset(project, "Coastal gazetteer", "gazetteer")
+    directory = _dataset(project, "Sailing directory", "directory")
+    progress("Linking them", 0.6)
+    _link(project, {"directory": directory.pk, "gazetteer": gazetteer.pk})
+    return project.get_absolute_url()
+
+
+def _dataset(project: Project, name: str, stem: str) -> Dataset:
+    dataset, _ = project.datasets.get_or_create(name=name, defaults={"base": own_base()})
+    releases = [
+        (path.stem.removeprefix(f"{stem}-"), [ContentFile(path.read_bytes(), name=path.name)])
+        for path in sorted(DATA.glob(f"{stem}-*"))[dataset.versions.count() :]
+    ]
+    if releases:
+        _finish(start_import(dataset, releases))
+    return dataset
+
+
+def _link(project: Project, datasets: dict[str, int]) -> None:
+    task, _ = project.link_tasks.get_or_create(name="Directory to gazetteer")
+    for number, note in enumerate(["Names alone", "Names and positions"], 1):
+        if not task.revisions.filter(number=number).exists():
+            xml = (DATA / f"spec-{number}.xml").read_text(encoding="utf-8")
+            _finish(start_run(revise(task, xml, datasets, owner(), note)))
+    for result in task.latest_results():
+        if not result.ledger.references.exists():
+            add_reference(
+                result.ledger, DATA / "reference.csv", result.source, result.target, Coverage.COMPLETE
+            )
+
+
+def _finish(job: Job) -> None:
+    """Run the job here, or wait for the worker that got to it first."""
+    running.run(job.pk)
+    while job.is_unfinished:
+        time.sleep(0.05)
+        job.refresh_from_db()
+    if job.state != State.DONE:
+        raise InputError(job.error or f"{job} was cancelled.")

@@ -28,6 +28,7 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
         "project": project,
         "datasets": datasets,
         "waiting": [comparison for comparison in comparisons if comparison.summary.get("to_review")],
+        "tasks": [(task, task.latest_results()) for task in project.link_tasks.all()],
         "jobs": project.jobs.all()[:5],
         "busy": project.jobs.unfinished().exists(),
     }

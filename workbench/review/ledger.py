@@ -19,3 +19,9 @@ def standing(ledger: int) -> pl.DataFrame:
         ["source", "target"], keep="last", maintain_order=True
     )
     return latest.filter(pl.col("decision") != Verdict.UNDO.value)
+
+
+def as_reference(ledger: int) -> pl.DataFrame:
+    """source, target and positive: the pairs that people accepted or rejected."""
+    decided = standing(ledger).filter(pl.col("decision") != Verdict.UNSURE.value)
+    return decided.select("source", "target", positive=pl.col("decision") == Verdict.ACCEPT.value)

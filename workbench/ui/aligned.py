@@ -124,6 +124,11 @@ def align(left: Side | None, right: Side | None, moves: Mapping[str, str] | None
     return [rows[key] for key in order]
 
 
+def row_of_texts(name: Name, left: list[str], right: list[str]) -> Row:
+    lines = _lines([Value(text, text) for text in left], [Value(text, text) for text in right])
+    return Row(name, lines[:MAX_VALUES] or [Line(None, None, "same")], more=max(len(lines) - MAX_VALUES, 0))
+
+
 def _lines(before: list[Value], after: list[Value]) -> list[Line]:
     now = {value.key: value for value in after}
     shared = Counter(value.key for value in before) & Counter(value.key for value in after)

@@ -1,9 +1,16 @@
 """Small things that many views do with a request."""
 
+import math
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, cast
 
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.core.files.storage import FileSystemStorage
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest
 
 
@@ -25,3 +32,18 @@ def rename(request: HttpRequest, record: Any) -> None:
         record.save(update_fields=["name"])
     else:
         messages.error(request, "A name cannot be empty.")
+
+
+def number_in(request: HttpRequest, name: str, default: float) -> float:
+    try:
+        number = float(request.GET.get(name, ""))
+    except ValueError:
+        return default
+    return number if math.isfinite(number) else default
+
+
+@contextmanager
+def on_disk(uploaded: "UploadedFile[Any]") -> Iterator[Path]:
+    """An upload as a file of its own name, which readers go by and errors cite."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder, FileSystemStorage(folder).save(uploaded.name, uploaded))

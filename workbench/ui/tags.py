@@ -4,6 +4,8 @@ from django import template
 from django.urls import reverse
 from lucide.templatetags.lucide import lucide
 
+from triples.prefixes import shorten
+
 register = template.Library()
 
 # Each class of change has an icon of its own, so that colour is never the only signal.
@@ -34,6 +36,11 @@ def meaning(kind: str) -> str:
 @register.filter
 def by_class(summary: dict[str, int]) -> list[tuple[str, int]]:
     return [(kind, summary.get(kind, 0)) for kind in CLASSES]
+
+
+@register.filter
+def short(term: str) -> str:
+    return shorten(term, {})
 
 
 @register.filter

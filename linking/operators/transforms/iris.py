@@ -31,7 +31,12 @@ STRIP_URI_PREFIX = transformer(
     help="Keeps what follows an IRI's last / or #, and decodes its % escapes. Other values stay as they are. "
     "A colon cuts only in an IRI that has neither sign, so that a title keeps its own (Silk 3.6 cuts at any "
     "colon), and a + stays a +.",
-    parameters=(Parameter("decodeUnderscoresToSpaces", bool, True, "Turn underscores into spaces."),),
+    parameters=(
+        Parameter(
+            "decodeUnderscoresToSpaces", bool, True, "Turn underscores into spaces. Off in similarity specs."
+        ),
+    ),
+    older_defaults=(("decodeUnderscoresToSpaces", "false"),),
     apply=on_column(_local_names),
     examples=(
         Example([["https://example.org/place/S%C3%A3o_Paulo", "urn:isbn:123"]], ["São Paulo", "123"]),

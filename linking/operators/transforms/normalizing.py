@@ -85,15 +85,24 @@ REMOVE_SPECIAL_CHARS = transformer(
 ALPHA_REDUCE = transformer(
     id="alphaReduce",
     label="Keep letters",
-    help="Keeps letters with their marks, and white space.",
-    apply=in_polars(lambda value: value.str.replace_all(r"[^\p{L}\p{M}\s]+", "")),
+    help="Keeps letters with their marks.",
+    parameters=(Parameter("keepSpaces", bool, True, "Keep white space too. Off in similarity specs."),),
+    older_defaults=(("keepSpaces", "false"),),
+    apply=in_polars(
+        lambda value, keep_spaces: value.str.replace_all(
+            r"[^\p{L}\p{M}\s]+" if keep_spaces else r"[^\p{L}\p{M}]+", ""
+        )
+    ),
     examples=(Example([["Malmö C-2!"]], ["Malmö C"]),),
 )
 NUM_REDUCE = transformer(
     id="numReduce",
     label="Keep digits",
     help="Keeps the digits 0 to 9.",
-    parameters=(Parameter("keepPunctuation", bool, True, "Keep full stops and commas too."),),
+    parameters=(
+        Parameter("keepPunctuation", bool, True, "Keep full stops and commas too. Off in similarity specs."),
+    ),
+    older_defaults=(("keepPunctuation", "false"),),
     apply=in_polars(
         lambda value, keep_punctuation: value.str.replace_all(
             "[^0-9.,]+" if keep_punctuation else "[^0-9]+", ""

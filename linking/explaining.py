@@ -1,0 +1,123 @@
+"""Scoring chosen pairs, and drawing the evaluator's steps as a tree."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from linking.entities import Data, Entities
+from linking.evaluator import Evaluator, Pairs, value_pairs
+from linking.explanation import Explanation
+from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
+from linking.operators.declaration import Floats
+from linking.paths import write_path
+from linking.rule import Compare, Input, Params, Path, Rule, Score
+from triples.prefixes import well_known
+
+
+def on_pairs(
+    rule: Rule, source: Data, target: Data, pairs: pl.DataFrame, learned: Mapping[str, pl.DataFrame]
+) -> tuple[Evaluator, Pairs]:
+    """An evaluator on just the entities of these pairs (source, target), which agrees with the run that
+    gave `learned`."""
+    rows = np.arange(pairs.height)
+    sides = Entities(source, pairs["source"]), Entities(target, pairs["target"])
+    return Evaluator(rule, *sides, dict(learned)), Pairs(rows, rows)
+
+
+def explain(evaluator: Evaluator, pairs: Pairs, prefixes: Mapping[str, str]) -> list[Explanation]:
+    """The tree of each pair. Paths are written with the prefixes."""
+    trace = _Trace(evaluator, pairs, prefixes, {})
+    evaluator.score(pairs, kept=trace.scores)
+    return [trace.of_score(evaluator.rule.root, row, weighted=False) for row in range(len(pairs))]
+
+
+def path_text(path: Path, prefixes: Mapping[str, str]) -> str:
+    """A path without its variable."""
+    written = write_path(path, "x", {**well_known(), **prefixes})
+    return written.removeprefix("?x").removeprefix("/") or "IRI"
+
+
+@dataclass(frozen=True)
+class _Trace:
+    evaluator: Evaluator
+    pairs: Pairs
+    prefixes: Mapping[str, str]
+    scores: dict[Score, Floats]
+
+    def of_score(self, node: Score, row: int, *, weighted: bool) -> Explanation:
+        if isinstance(node, Compare):
+            label, notes = METRICS[node.metric].label, self.measured(node, row)
+            children = [self.of_input(value, row) for value in node.inputs] + self.of_items(node, row)
+        else:
+            label, notes = AGGREGATORS[node.function].label, _settings(node.params)
+            several = len(node.operands) > 1 and node.function not in ("min", "max")
+            children = [self.of_score(operand, row, weighted=several) for operand in node.operands]
+        if node.required:
+            notes.append("required")
+        if node.default is not None:
+            notes.append(f"{node.default:g} when missing")
+        score = float(self.scores[node][row])
+        return Explanation(
+            label,
+            None if math.isnan(score) else score,
+            node.weight if weighted else None,
+            note="; ".join(notes),
+            children=tuple(children),
+        )
+
+    def one(self, row: int) -> Pairs:
+        return Pairs(self.pairs.source[row : row + 1], self.pairs.target[row : row + 1])
+
+    def measured(self, node: Compare, row: int) -> list[str]:
+        declared = {name for each in METRICS[node.metric].parameters for name in (each.name, *each.aliases)}
+        notes = _settings(tuple(param for param in node.params if param[0] in declared))
+        if not self.evaluator.is_distance(node):
+            return notes
+        distance, unit = (
+            float(self.evaluator.best(node, self.one(row))[0]),
+            METRICS[node.metric].unit_of(node.params),
+        )
+        allowed = f"threshold {node.threshold:g}"
+        if math.isnan(distance):
+            return [allowed, *notes]
+        apart = (
+            "the values cannot be compared"
+            if math.isinf(distance)
+            else f"distance {distance:.4g} {unit}".strip()
+        )
+        return [apart, allowed, *notes]
+
+    def of_input(self, value: Input, row: int) -> Explanation:
+        found = self.evaluator.lists(value)[int(self.pairs.of(value)[row])]
+        shown = tuple(text for text in found if text and text.strip()) if found is not None else ()
+        if isinstance(value, Path):
+            return Explanation(f"{value.side} {path_text(value, self.prefixes)}", values=shown)
+        notes = _settings(value.params) + (["it failed on these values"] if found is None else [])
+        children = tuple(self.of_input(each, row) for each in value.inputs)
+        return Explanation(
+            TRANSFORMS[value.function].label, values=shown, note="; ".join(notes), children=children
+        )
+
+    def of_items(self, node: Compare, row: int) -> list[Explanation]:
+        """The submetric's tree for the two items that match best."""
+        if node.submetric is None:
+            return []
+        first, second = (self.one(row).of(value) for value in node.inputs)
+        _, left, right = value_pairs(*self.evaluator.values(node), first, second)
+        if not len(left):
+            return []
+        items = self.evaluator.items(node)
+        best = np.argmax(np.nan_to_num(items.score(Pairs(left, right)), nan=-np.inf), keepdims=True)
+        (tree,) = explain(items, Pairs(left[best], right[best]), self.prefixes)
+        return [
+            Explanation(
+                node.submetric.id or "Submetric", tree.score, note="the best two items", children=(tree,)
+            )
+        ]
+
+
+def _settings(params: Params) -> list[str]:
+    return [f"{name} “{value if len(value) <= 40 else value[:39] + '…'}”" for name, value in params]

@@ -1,0 +1,28 @@
+"""Running a whole spec."""
+
+from collections.abc import Mapping
+
+from linking.entities import Data
+from linking.running import Run, evaluator_for, run
+from linking.spec import Spec
+from triples.errors import InputError
+from triples.progress import Progress, portion, silent
+
+
+def link(spec: Spec, data: Mapping[str, Data], *, progress: Progress = silent) -> list[Run]:
+    """Run each interlink of the spec. `data` has a dataset for each data source that they name."""
+    if absent := [name for name in source_ids(spec) if name not in data]:
+        raise InputError(f"no data was given for the data source {absent[0]}.")
+    runs = []
+    for number, interlink in enumerate(spec.interlinks):
+        step = portion(progress, number / len(spec.interlinks), (number + 1) / len(spec.interlinks))
+        step("Selecting entities", 0)
+        source, target = data[interlink.source.source], data[interlink.target.source]
+        evaluator = evaluator_for(interlink, source, target, dict(spec.prefixes))
+        runs.append(run(interlink, evaluator, portion(step, 0.1, 1)))
+    return runs
+
+
+def source_ids(spec: Spec) -> list[str]:
+    """The data sources that the interlinks use, in order."""
+    return list(dict.fromkeys(end.source for each in spec.interlinks for end in (each.source, each.target)))

@@ -1,0 +1,105 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from workbench.changes.models import Comparison
+from workbench.datasets.models import Dataset
+from workbench.links.models import LinkTask
+
+SPEC = """<Silk><DataSources><DataSource id="ours" type="csv"/><DataSource id="theirs" type="csv"/></DataSources>
+<Interlinks><Interlink id="mills"><LinkType>owl:sameAs</LinkType>
+<SourceDataset dataSource="ours" var="a"/><TargetDataset dataSource="theirs" var="b"/>
+<LinkCondition><Compare metric="levenshtein"><Input path="?a/name"/><Input path="?b/title"/></Compare></LinkCondition>
+<Filter limit="1"/><Thresholds accept="0.85" verify="0.7"/></Interlink></Interlinks></Silk>"""
+OURS = "id,name\n1,Tollgate Mill\n2,Alder Mill\n3,Heron Mill\n"
+THEIRS = "id,title\na,Tollgate Mill\nb,Tollgate Mills\nc,Aldar Mull\nd,Reiger\n"
+
+
+def file(name, text):
+    return SimpleUploadedFile(name, text.encode())
+
+
+@pytest.fixture
+def create(curator, upload, work):
+    upload({"ours.csv": OURS})
+    project = Dataset.objects.get().project
+    upload({"theirs.csv": THEIRS}, f"/projects/{project.pk}/upload/")
+    mapping = {f"dataset-{dataset.name}": dataset.pk for dataset in Dataset.objects.all()}
+
+    def post(**fields):
+        response = curator.post(f"/projects/{project.pk}/tasks/new/", mapping | fields)
+        work()
+        return response
+
+    return post
+
+
+@pytest.fixture
+def url(create):
+    create(xml=SPEC)
+    return LinkTask.objects.get().latest_results()[0].get_absolute_url()
+
+
+def listed(response, fact):
+    return [(pair.source.label, pair.target.label, pair.facts[fact]) for pair in response.context["pairs"]]
+
+
+def test_a_mistake_is_shown_by_line_and_the_text_is_kept(create):
+    page = create(file=file("mills.xml", SPEC.replace("levenshtein", "levenstein"))).text
+    assert "mills.xml, line 4" in page
+    assert "&lt;LinkCondition&gt;" in page
+    assert not LinkTask.objects.exists()
+
+
+def test_links_are_filtered_searched_and_downloaded(curator, url):
+    assert listed(curator.get(url), "status") == [
+        ("Tollgate Mill", "Tollgate Mill", "accepted"),
+        ("Alder Mill", "Aldar Mull", "review"),
+    ]
+    assert listed(curator.get(url, {"q": "aldar", "low": 0.79, "high": 0.81}), "score")[0][2] == 0.8
+    assert len(listed(curator.get(url, {"status": "outranked"}), "score")) == 1
+    assert curator.get(url + "download/csv").getvalue().splitlines()[1].startswith(b"1,a,1")
+    assert "<mark>Alder Mill</mark>" in curator.get(curator.get(url).context["pairs"][1].url).text
+
+
+def test_pasted_pairs_are_scored_and_strangers_named(curator, url):
+    response = curator.post(url + "score/", {"pairs": "2, c\n9 a\nnonsense"})
+    assert listed(response, "score") == [("Alder Mill", "Aldar Mull", 0.8)]
+    assert [line for line, _ in response.context["problems"]] == [2, 3]
+
+
+def test_each_error_names_its_cause(curator, url):
+    reference = file("right.csv", "source,target\n1,b\n3,d\n7,a\n")
+    response = curator.post(url + "evaluation/", {"file": reference}, follow=True)
+    assert {(source, cause) for source, _, cause in listed(response, "cause")} == {
+        ("Tollgate Mill", "lost to a rival"),
+        ("Tollgate Mill", "not in the reference"),
+        ("Heron Mill", "below the threshold"),
+        ("7", "not in the data"),
+    }
+
+
+def test_f1_is_shown_across_revisions_and_one_can_be_restored(curator, url, work):
+    task = LinkTask.objects.get()
+    curator.post(url + "evaluation/", {"file": file("right.csv", "source,target\n1,a\n2,c\n")})
+    curator.post(f"/tasks/{task.pk}/spec/", {"xml": SPEC.replace("0.85", "0.75")})
+    work()
+    curator.post(f"/revisions/{task.revisions.get(number=1).pk}/restore/")
+    work()
+    history = curator.get(url + "evaluation/").context["history"]
+    assert [figures["f1"] for _, figures in history] == [2 / 3, 1, 2 / 3]
+
+
+def test_a_dictionary_is_uploaded_and_never_read_from_the_server(create):
+    translated = """<TransformInput function="translateWithDictionary"><Input path="?b/title"/>
+        <Param name="dictionary" value="dutch.csv"/></TransformInput>"""
+    xml = SPEC.replace('<Input path="?b/title"/>', translated)
+    assert "The dictionary dutch.csv" in create(xml=xml).text
+    create(xml=xml, **{"dictionary-dutch.csv": file("nl.csv", "Reiger,Heron Mill\n")})
+    assert LinkTask.objects.get().latest_results()[0].counts["accepted"] == 2
+
+
+def test_moves_are_scored_on_the_same_screen(curator, upload):
+    upload({"old.csv": "id,name,river\n1,Tollgate,Lyne\n", "new.csv": "id,name,river\n7,Tollgate,Lyne\n"})
+    url = Comparison.objects.get().get_absolute_url() + "evaluation/"
+    response = curator.post(url, {"file": file("moves.csv", "old,new\n1,7\n")}, follow=True)
+    assert response.context["figures"]["f1"] == 1

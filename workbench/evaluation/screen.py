@@ -1,0 +1,130 @@
+"""The Evaluation screen, for links and for moves alike."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from linking import Coverage, evaluate
+from linking.evaluation import PAIR, curve, oriented
+from triples.errors import InputError
+from workbench.datasets.models import Version
+from workbench.evaluation.models import COVERAGES, Reference
+from workbench.evaluation.references import add_reference
+from workbench.review import ledger
+from workbench.review.models import Ledger
+from workbench.ui import charts
+from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.pairs import named_pairs
+from workbench.ui.requests import on_disk
+
+# Decisions are a reference too, of the pairs that they are about.
+DECISIONS = "decisions"
+
+
+@dataclass(frozen=True)
+class Earlier:
+    name: str
+    note: str
+    url: str
+    links: pl.LazyFrame
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    ledger: Ledger
+    source: Version
+    target: Version
+    pairs: pl.DataFrame  # source, target, score and status, before any decision
+    why_missing: Callable[[pl.DataFrame], pl.DataFrame]  # adds score and cause to pairs
+    pair_url: Callable[[str, str], str]
+    undirected: bool = False
+    history: Sequence[Earlier] = ()
+
+
+def screen(request: HttpRequest, subject: Subject, frame: str, context: dict[str, Any]) -> HttpResponse:
+    """`frame` is the template whose heading and tabs surround the screen."""
+    references = {str(reference.pk): reference for reference in subject.ledger.references.all()}
+    if request.method == "POST":
+        return _change(request, subject, references.get(request.POST.get("reference", "")))
+    decided = ledger.as_reference(subject.ledger.pk)
+    chosen = request.GET.get("reference", "")
+    reference = None if chosen == DECISIONS else references.get(chosen, next(iter(references.values()), None))
+    context |= {
+        "frame": frame,
+        "references": references.values(),
+        "reference": reference,
+        "decided": decided.height,
+        "coverages": COVERAGES,
+    }
+    if reference:
+        context |= _figures(request, subject, reference.links(), Coverage(reference.coverage))
+    elif not decided.is_empty():
+        context |= _figures(request, subject, decided, Coverage.PAIRS)
+    return render(request, "evaluation/evaluation.html", context)
+
+
+def _change(request: HttpRequest, subject: Subject, reference: Reference | None) -> HttpResponse:
+    coverage = request.POST.get("coverage", "")
+    coverage = coverage if coverage in COVERAGES else Coverage.COMPLETE.value
+    if uploaded := request.FILES.get("file"):
+        try:
+            with on_disk(uploaded) as path:
+                reference = add_reference(subject.ledger, path, subject.source, subject.target, coverage)
+        except InputError as error:
+            messages.error(request, str(error))
+    elif reference and "delete" in request.POST:
+        reference.delete()
+        reference.path.unlink(missing_ok=True)
+        return redirect(request.path)
+    elif reference:
+        reference.coverage = coverage
+        reference.save(update_fields=["coverage"])
+    return redirect(f"{request.path}?reference={reference.pk}" if reference else request.path)
+
+
+def _figures(
+    request: HttpRequest, subject: Subject, right: pl.DataFrame, coverage: Coverage
+) -> dict[str, Any]:
+    def like(links: pl.DataFrame) -> pl.DataFrame:
+        return oriented(right, links) if subject.undirected else right
+
+    reference = like(subject.pairs)
+    found = evaluate(subject.pairs.filter(status="accepted"), reference, coverage)
+    denied = pl.struct(PAIR).is_in(
+        reference.filter(~pl.col("positive")).select(pl.struct(PAIR)).to_series().implode()
+    )
+    why_wrong = pl.when(denied).then(pl.lit("marked wrong")).otherwise(pl.lit("not in the reference"))
+    errors = pl.concat(
+        [
+            subject.why_missing(found.missing).with_columns(kind=pl.lit("missing")),
+            found.incorrect.select(*PAIR, "score", cause=why_wrong, kind=pl.lit("incorrect")),
+        ]
+    )
+    listed = errors.lazy()
+    for end, version in (("source", subject.source), ("target", subject.target)):
+        labels = version.catalogue().select(
+            pl.col("resource").alias(end), pl.col("label").alias(f"{end}_label")
+        )
+        listed = listed.join(labels, on=end, how="left", maintain_order="left")
+    listed = listed.filter(containing(request, *PAIR, "source_label", "target_label"))
+    if cause := request.GET.get("cause"):
+        listed = listed.filter(cause=cause)
+    page, rows = page_of_rows(
+        request, listed.sort("kind", "score", descending=True, nulls_last=True, maintain_order=True)
+    )
+    earlier = [(each, each.links.collect()) for each in subject.history]
+    return {
+        "figures": found.summary(),
+        "curve": charts.curve(
+            curve(subject.pairs.filter(pl.col("status") != "outranked"), reference, coverage)
+        ),
+        "causes": errors.group_by("kind", "cause").len().sort("kind", "len", descending=True).rows(),
+        "page": page,
+        "pairs": named_pairs(rows, subject.source, subject.target, subject.pair_url),
+        "history": [(each, evaluate(links, like(links), coverage).summary()) for each, links in earlier],
+    }

@@ -1,0 +1,112 @@
+"""The form that takes a spec, and ties its data sources to the project's datasets."""
+
+import difflib
+from pathlib import PureWindowsPath
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from linking import Spec, lsl
+from linking.linker import source_ids
+from linking.sources import with_dictionaries
+from triples.errors import InputError
+from triples.files import read_text
+from workbench.datasets.models import Dataset
+from workbench.links.models import Revision
+from workbench.projects.models import Project
+from workbench.ui.requests import on_disk
+
+
+class SpecForm(forms.Form):
+    """Valid once the spec is, and every data source and dictionary in it has been supplied.
+
+    Which those are shows only in the spec, so their fields are added as it is read.
+    """
+
+    xml = forms.CharField(widget=forms.Textarea, required=False, strip=False)
+
+    def __init__(
+        self, project: Project, earlier: Revision | None, data: Any = None, files: Any = None
+    ) -> None:
+        data = data.copy() if data else None
+        super().__init__(data, files, initial={"xml": earlier.xml if earlier else ""}, label_suffix="")
+        self.problems: list[str] = []
+        self.spec: Spec | None = None
+        self.asking = False  # for something that the user has not been shown a field for yet
+        self.text = (data.get("xml", "").replace("\r\n", "\n") if data else self.initial["xml"]) or ""
+        try:
+            self._read()
+        except InputError as error:
+            self.problems.append(str(error))
+        if self.spec:
+            self._ask_for_datasets(self.spec, project, earlier.datasets if earlier else {})
+
+    def _read(self) -> None:
+        name = "The spec"
+        if uploaded := self.files.get("file"):
+            name, self.text = str(uploaded.name), _text_of(uploaded)
+        if not self.text.strip():
+            if self.is_bound:
+                raise InputError("Choose a spec file, or paste one.")
+            return
+        found = lsl.validate(self.text, name)
+        self.problems, self.spec = [str(problem) for problem in found.errors], found.spec
+        if (
+            self.spec
+            and (filled := with_dictionaries(self.spec, self._dictionary)) != self.spec
+            and not self.asking
+        ):
+            self.text = lsl.write_spec(filled)
+
+    def _dictionary(self, name: str) -> str:
+        key = f"dictionary-{name}"
+        if uploaded := self.files.get(key):
+            return _text_of(uploaded)
+        self.fields[key] = forms.FileField(label=f"The dictionary {name}", required=False)
+        self.asking = True
+        return ""
+
+    def _ask_for_datasets(self, spec: Spec, project: Project, known: dict[str, int]) -> None:
+        datasets = list(project.datasets.filter(versions__withdrawn=False).distinct())
+        declared = {source.id: dict(source.params) for source in spec.sources}
+        unused = list(datasets)
+        for name in source_ids(spec):
+            params, key = declared.get(name, {}), f"dataset-{name}"
+            place = params.get("file") or params.get("url") or params.get("endpointURI") or ""
+            guess = _likeliest(unused or datasets, name, PureWindowsPath(place).name)
+            unused = [dataset for dataset in unused if dataset != guess]
+            self.fields[key] = forms.TypedChoiceField(
+                label=f"Dataset for “{name}”",
+                help_text=f"In place of {place}" if place else "",
+                choices=[(dataset.pk, dataset.name) for dataset in datasets],
+                coerce=int,
+                initial=known.get(name, guess and guess.pk),
+            )
+            if self.is_bound and key not in self.data:
+                self.data[key] = self.fields[key].initial  # type: ignore[index]
+                self.asking |= name not in known
+
+    def is_valid(self) -> bool:
+        return super().is_valid() and not self.problems and not self.asking
+
+    def supplied(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name != "xml"]
+
+    def datasets(self) -> dict[str, int]:
+        chosen = self.cleaned_data.items()
+        return {key.removeprefix("dataset-"): pk for key, pk in chosen if key.startswith("dataset-")}
+
+
+def _text_of(uploaded: "UploadedFile[Any]") -> str:
+    with on_disk(uploaded) as path:
+        return read_text(path)[0].replace("\r\n", "\n")
+
+
+def _likeliest(datasets: list[Dataset], name: str, file: str) -> Dataset | None:
+    def likeness(dataset: Dataset) -> float:
+        files = [known for version in dataset.sequence() for known in version.report["formats"]]
+        ratio = difflib.SequenceMatcher(None, name.lower(), dataset.name.lower()).ratio()
+        return 2 if file in files else ratio if ratio > 0.6 else 0
+
+    return max(datasets, key=likeness, default=None)

@@ -1,0 +1,74 @@
+"""Revising a task's spec, and the job that runs it."""
+
+from dataclasses import asdict
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Max
+
+import linking
+from triples.errors import InputError
+from triples.progress import Progress, portion
+from workbench.datasets.models import Dataset, Version
+from workbench.jobs.models import Job
+from workbench.jobs.running import start
+from workbench.links import results
+from workbench.links.models import LinkTask, Result, Revision, Run
+from workbench.review.models import Ledger
+
+
+@transaction.atomic
+def revise(task: LinkTask, xml: str, datasets: dict[str, int], user: User, note: str = "") -> Revision:
+    last = task.revisions.aggregate(last=Max("number"))["last"] or 0
+    return task.revisions.create(number=last + 1, xml=xml, datasets=datasets, user=user, note=note)
+
+
+@transaction.atomic
+def start_run(revision: Revision) -> Job:
+    """Run a revision on the newest version of each of its datasets."""
+    versions = {name: newest_version(dataset).pk for name, dataset in revision.datasets.items()}
+    run = revision.runs.create(versions=versions)
+    title = f"Link {revision.task}, revision {revision.number}"
+    run.job = start(revision.task.project, title, find_links, pk=run.pk)
+    run.save(update_fields=["job"])
+    return run.job
+
+
+def newest_version(dataset: int) -> Version:
+    found = Dataset.objects.get(pk=dataset)
+    if not (versions := found.sequence()):
+        raise InputError(f"The dataset {found} has no version to link.")
+    return versions[-1]
+
+
+def find_links(progress: Progress, *, pk: int) -> str:
+    run = Run.objects.get(pk=pk)
+    if not run.results.exists():
+        versions = {name: Version.objects.get(pk=version) for name, version in run.versions.items()}
+        found = linking.link(run.revision.spec, results.data_of(versions), progress=portion(progress, 0, 0.9))
+        progress("Storing the links", 0.9)
+        _record([_stored(run, position, each, versions) for position, each in enumerate(found)])
+    return run.results.all()[0].get_absolute_url()
+
+
+def _stored(run: Run, position: int, found: linking.Run, versions: dict[str, Version]) -> Result:
+    interlink = found.interlink
+    result = Result(
+        run=run,
+        position=position,
+        link_type=interlink.link_type,
+        source=versions[interlink.source.source],
+        target=versions[interlink.target.source],
+        report=asdict(found.report),
+        counts=dict(found.pairs["status"].value_counts().iter_rows()),
+    )
+    results.store(result, found)
+    return result
+
+
+@transaction.atomic
+def _record(finished: list[Result]) -> None:
+    for result in finished:
+        earlier = Result.objects.filter(run__revision__task=result.task, link_type=result.link_type).first()
+        result.ledger = earlier.ledger if earlier else Ledger.objects.create(project=result.project)
+        result.save()

@@ -1,0 +1,20 @@
+from django.urls import path
+
+from workbench.links import evaluating, tasks, views
+
+app_name = "links"
+urlpatterns = [
+    path("projects/<int:pk>/tasks/new/", tasks.create, name="create"),
+    path("tasks/<int:pk>/", tasks.task, name="task"),
+    path("tasks/<int:pk>/spec/", tasks.spec, name="spec"),
+    path("tasks/<int:pk>/run/", tasks.run_again, name="run"),
+    path("tasks/<int:pk>/rename/", tasks.rename_task, name="rename"),
+    path("revisions/<int:pk>/restore/", tasks.restore, name="restore"),
+    path("revisions/<int:pk>/download/", tasks.revision_file, name="revision-file"),
+    path("links/<int:pk>/", views.links, name="links"),
+    path("links/<int:pk>/pair/", views.pair, name="pair"),
+    path("links/<int:pk>/score/", views.score, name="score"),
+    path("links/<int:pk>/evaluation/", evaluating.evaluation, name="evaluation"),
+    path("links/<int:pk>/download/<name>", views.export, name="export"),
+    path("links/<int:pk>/outputs/<name>", views.output, name="output"),
+]

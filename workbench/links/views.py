@@ -1,0 +1,164 @@
+"""The Links screen and what hangs off it."""
+
+import re
+from typing import Any
+
+import polars as pl
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from linking.exports import as_linkset, output_names, write_output
+from linking.linksets import LINK_FORMATS, About, write_links
+from triples.prefixes import expand
+from triples.tables import from_written
+from triples.terms import as_iri
+from workbench.datasets.models import Version
+from workbench.links import pairs, results
+from workbench.links.models import Result
+from workbench.ui import charts
+from workbench.ui.downloads import download
+from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.requests import is_fragment, number_in
+
+MAX_PASTED = 500
+
+
+def result_of(pk: int) -> Result:
+    related = ["run__revision__task__project", "source__dataset__project", "target__dataset__project"]
+    return get_object_or_404(Result.objects.select_related(*related), pk=pk)
+
+
+def context_of(result: Result) -> dict[str, Any]:
+    """What the heading and the tabs of a result need."""
+    newest = result.task.latest_results()
+    return {
+        "project": result.project,
+        "task": result.task,
+        "result": result,
+        "siblings": result.run.results.all(),
+        "superseded": result not in newest,
+        "outdated": any(end.dataset.sequence()[-1:] != [end] for end in (result.source, result.target)),
+        "formats": LINK_FORMATS,
+        "outputs": output_names(result.run.revision.spec),
+    }
+
+
+def links(request: HttpRequest, pk: int) -> HttpResponse:
+    result = result_of(pk)
+    found = results.load(result).run.pairs
+    kept = pl.col("status").is_in(["accepted", "review"])
+    status, score = request.GET.get("status"), pl.col("score")
+    low, high = number_in(request, "low", -1), number_in(request, "high", 1)
+    listed = found.lazy().filter(
+        pl.col("status") == status if status else kept,
+        score >= low,
+        (score < high) | (high >= 1),
+        containing(request, "source_label", "target_label", "source", "target"),
+    )
+    page, rows = page_of_rows(request, listed.reverse() if request.GET.get("order") == "lowest" else listed)
+    context = {
+        "page": page,
+        "pairs": pairs.listed(result, rows),
+        "histogram": charts.histogram(
+            found.filter(kept)["score"], result.interlink.accept, result.interlink.verify
+        ),
+    }
+    return render(request, "links/links.html", context_of(result) | context)
+
+
+def pair(request: HttpRequest, pk: int) -> HttpResponse:
+    result = result_of(pk)
+    source, target = (as_iri(request.GET.get(end, "")) for end in ("source", "target"))
+    if is_fragment(request):
+        return render(request, "ui/tree_fragment.html", {"tree": pairs.tree(result, source, target)})
+    found = results.load(result).run.pairs
+    this = pl.DataFrame({"source": [source], "target": [target]}).join(
+        found, on=["source", "target"], how="left"
+    )
+    rivals = found.filter((pl.col("source") == source) ^ (pl.col("target") == target)).head(10)
+    context = {
+        "pair": pairs.listed(result, this)[0],
+        "detail": pairs.detail(result, source, target),
+        "rivals": pairs.listed(result, rivals),
+    }
+    return render(request, "links/pair.html", context_of(result) | context)
+
+
+def score(request: HttpRequest, pk: int) -> HttpResponse:
+    """Score pasted pairs as the run would have."""
+    result = result_of(pk)
+    loaded, pasted = results.load(result), request.POST.get("pairs", "")
+    ends, problems = _pasted_ends(pasted)
+    asked = ends.with_columns(
+        source=_resolve(ends["source"], result.source, loaded.prefixes),
+        target=_resolve(ends["target"], result.target, loaded.prefixes),
+    )
+    for end, version in (("source", result.source), ("target", result.target)):
+        for line, written in ends.filter(asked[end].is_null()).select("line", end).iter_rows():
+            problems.append((line, f"{written} is not in {version.dataset}, {version}."))
+    asked = asked.drop_nulls()
+    statuses = loaded.run.pairs.select("source", "target", "status")
+    scored = asked.with_columns(loaded.scores(asked)).join(
+        statuses, on=["source", "target"], how="left", maintain_order="left"
+    )
+    context = {"pasted": pasted, "problems": sorted(problems), "pairs": pairs.listed(result, scored)}
+    return render(request, "links/score.html", context_of(result) | context)
+
+
+def _pasted_ends(pasted: str) -> tuple[pl.DataFrame, list[tuple[int, str]]]:
+    """line, source and target, from lines of two names or of N-Triples; and the lines that are neither."""
+    rows: list[tuple[int, str, str]] = []
+    problems = []
+    for number, line in enumerate(pasted.splitlines(), 1):
+        line = line.strip()
+        splits = (re.findall(r"<[^<>]*>", line), *(line.split(separator) for separator in ("\t", ",", None)))
+        names = next((parts for parts in splits if len(parts) in (2, 3)), None)
+        if names and len(rows) == MAX_PASTED:
+            problems.append((number, f"only the first {MAX_PASTED} pairs are scored."))
+            break
+        if names:
+            is_triple = len(names) == 3 and line.endswith(".")
+            rows.append((number, names[0].strip(), names[2 if is_triple else 1].strip()))
+        elif line:
+            problems.append((number, "expected a source and a target."))
+    return pl.DataFrame(
+        rows, {"line": pl.Int64, "source": pl.String, "target": pl.String}, orient="row"
+    ), problems
+
+
+def _resolve(written: pl.Series, version: Version, prefixes: dict[str, str]) -> pl.Series:
+    """The resource that each IRI, prefixed name or row id means, or null."""
+    readings = written.to_frame("written").select(
+        as_id=from_written(pl.col("written"), version.dataset.base),
+        as_name=pl.Series([expand(name, prefixes) for name in written], dtype=pl.String),
+    )
+    wanted = pl.concat(readings.get_columns()).implode()
+    known = version.catalogue().filter(pl.col("resource").is_in(wanted)).collect()["resource"].implode()
+    return readings.select(pl.coalesce(pl.when(pl.all().is_in(known)).then(pl.all()))).to_series()
+
+
+def export(request: HttpRequest, pk: int, name: str) -> FileResponse:
+    result = result_of(pk)
+    if name not in LINK_FORMATS:
+        raise Http404
+    loaded = results.load(result)
+    about = About(
+        rule=f"{result.task}, revision {result.run.revision.number}",
+        source=result.source.dataset.name,
+        target=result.target.dataset.name,
+        source_base=loaded.source.base,
+        target_base=loaded.target.base,
+        prefixes=loaded.prefixes,
+    )
+    links = as_linkset(loaded.run, loaded.run.links)
+    return download(
+        f"links{LINK_FORMATS[name].extension}", lambda path: write_links(links, path, name, about)
+    )
+
+
+def output(request: HttpRequest, pk: int, name: str) -> FileResponse:
+    run = result_of(pk).run
+    if name not in output_names(run.revision.spec):
+        raise Http404
+    runs = [results.load(result).run for result in run.results.all()]
+    return download(name, lambda path: write_output(run.revision.spec, runs, name, path))
