@@ -10,7 +10,6 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpRe
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from evolution.classify import CLASSES
 from evolution.exports import EXPORTS
 from triples.reading import count
 from triples.terms import as_iri
@@ -88,16 +87,6 @@ def choose(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, "Choose two different versions.")
         return redirect(dataset)
     return redirect(comparison_of(old, new))
-
-
-@with_results
-def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
-    loaded = results.load(comparison)
-    listed = loaded.listing.lazy().filter(containing(request, *SEARCHED))
-    if (kind := request.GET.get("type")) in CLASSES:
-        listed = listed.filter(type=kind)
-    page, rows = page_of_rows(request, listed)
-    return _render(request, "changes", comparison, page=page, cards=cards.previews(comparison, loaded, rows))
 
 
 @with_results
