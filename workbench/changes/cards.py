@@ -10,7 +10,7 @@ from django.urls import reverse
 from triples.describe import describe
 from workbench.changes.models import Comparison
 from workbench.changes.results import Results
-from workbench.ui.aligned import Row, Side, align
+from workbench.ui.aligned import AXIOM, Row, Side, align
 from workbench.ui.marking import Parts, mark
 from workbench.ui.names import Name, names_in
 
@@ -27,15 +27,22 @@ class Card:
     url: str
     rows: list[Row]
     more: int = 0  # rows left out
+    successors: tuple[Name, ...] = ()  # what it was merged or split into
 
     @property
     def name(self) -> Name | None:
-        return self.new or self.old
+        retired = self.successors or self.facts.get("deprecated")
+        return (self.old if retired else None) or self.new or self.old
+
+    @property
+    def properties(self) -> list[tuple[Name | None, list[Row]]]:
+        """Each row as a table of its own, with the predicate that would ignore it."""
+        return [(None if f"<{row.predicate.iri}>" == AXIOM else row.predicate, [row]) for row in self.rows]
 
     @property
     def iris(self) -> tuple[Parts, Parts] | None:
         """Both IRIs with their differences marked, if there are two."""
-        if self.old and self.new and self.old.iri != self.new.iri:
+        if self.old and self.new and self.old.iri != self.new.iri and not self.successors:
             return mark(self.old.short, self.new.short)
         return None
 
@@ -45,12 +52,18 @@ def pair_url(comparison: Comparison, old: str | None, new: str | None) -> str:
     return f"{reverse('changes:resource', args=[comparison.pk])}?{urlencode(ends)}"
 
 
-def previews(comparison: Comparison, results: Results, listed: pl.DataFrame) -> list[Card]:
-    """Cards with the first few differences. The delta holds those, so the versions are not read."""
+def previews(
+    comparison: Comparison, results: Results, listed: pl.DataFrame, *, first: str | None = None
+) -> list[Card]:
+    """Cards with the first few differences. The delta holds those, so the versions are not read.
+
+    The predicate `first` leads each card that has it.
+    """
     difference = results.found.difference
     before = difference.removed.filter(pl.col("owner").is_in(listed["old"].implode())).collect()
     after = difference.added.filter(pl.col("owner").is_in(listed["new"].implode())).collect()
-    return [_preview(card) for card in _cards(comparison, results, listed.to_dicts(), before, after)]
+    cards = _cards(comparison, results, listed.to_dicts(), before, after)
+    return [_preview(card, comparison.dataset.ignored, first) for card in cards]
 
 
 def in_full(comparison: Comparison, results: Results, facts: dict[str, Any]) -> Card:
@@ -68,8 +81,9 @@ def _cards(
     before: pl.DataFrame,
     after: pl.DataFrame,
 ) -> list[Card]:
+    successors = [term for facts in listed for term in _successors(facts)]
     old_names, new_names = (
-        names_in([version], [*triples["p"], *triples["o"], *(facts[end] for facts in listed)])
+        names_in([version], [*triples["p"], *triples["o"], *(facts[end] for facts in listed), *successors])
         for version, triples, end in ((comparison.old, before, "old"), (comparison.new, after, "new"))
     )
     cards = []
@@ -78,18 +92,26 @@ def _cards(
         left = Side(old, before.filter(owner=old), old_names) if old else None
         right = Side(new, after.filter(owner=new), new_names) if new else None
         rows = align(left, right, results.moves)
-        cards.append(
-            Card(facts, old and old_names[old], new and new_names[new], pair_url(comparison, old, new), rows)
+        card = Card(
+            facts, old and old_names[old], new and new_names[new], pair_url(comparison, old, new), rows
         )
+        cards.append(replace(card, successors=tuple(new_names[term] for term in _successors(facts))))
     return cards
 
 
-def _preview(card: Card) -> Card:
-    if not (card.old and card.new):
+def _successors(facts: dict[str, Any]) -> list[str]:
+    merged = facts.get("type") == "removed" and facts["new"]
+    return facts.get("successors") or ([facts["new"]] if merged else [])
+
+
+def _preview(card: Card, ignored: list[str], first: str | None) -> Card:
+    if not (card.old and card.new) or card.successors or card.facts.get("type") == "moved":
         return replace(card, rows=[])
     wanted = "follows" if card.facts.get("follows_move") else "differs"
     rows = []
-    for row in card.rows:
+    for row in sorted(card.rows, key=lambda row: f"<{row.predicate.iri}>" != first):
+        if f"<{row.predicate.iri}>" in ignored:
+            continue
         if lines := [line for line in row.lines if line.state == wanted]:
             rows.append(replace(row, lines=lines[:PREVIEW_LINES], more=max(len(lines) - PREVIEW_LINES, 0)))
     return replace(card, rows=rows[:PREVIEW_ROWS], more=max(len(rows) - PREVIEW_ROWS, 0))

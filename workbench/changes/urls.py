@@ -7,6 +7,7 @@ urlpatterns = [
     path("versions/<int:pk>/changes/", views.of_version, name="of-version"),
     path("datasets/<int:pk>/compare/", views.choose, name="choose"),
     path("comparisons/<int:pk>/", listing.changes, name="changes"),
+    path("comparisons/<int:pk>/ignore/", listing.ignore, name="ignore"),
     path("comparisons/<int:pk>/review/", views.doubtful, name="doubtful"),
     path("comparisons/<int:pk>/anonymous/", views.anonymous, name="anonymous"),
     path("comparisons/<int:pk>/resource/", views.resource, name="resource"),

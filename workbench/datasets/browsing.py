@@ -8,10 +8,11 @@ from triples.describe import describe
 from triples.terms import as_iri
 from triples.write import write_ntriples
 from workbench.datasets.models import Version
+from workbench.datasets.search import search
 from workbench.ui.aligned import Side, align
 from workbench.ui.downloads import download
 from workbench.ui.names import names_in
-from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.paging import page_of_rows
 
 
 def _context(version: Version) -> dict[str, object]:
@@ -28,14 +29,21 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
 
 def resources(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Version, pk=pk)
-    found = version.catalogue().filter(containing(request, "label", "resource"))
+    found = version.catalogue()
     if wanted := request.GET.get("class"):
         found = found.filter(pl.col("classes").list.contains(as_iri(wanted)))
+    answer = None
+    if query := request.GET.get("q", "").strip():
+        among = found.select("resource").collect()["resource"] if wanted else None
+        answer = search(version, query, among=among, limit=version.report["resources"])
+        ranked = pl.LazyFrame({"resource": answer.terms}, schema={"resource": pl.String})
+        found = ranked.join(found, on="resource", maintain_order="left")
     page, rows = page_of_rows(request, found, 50)
     classes = [term for term, _ in version.report["classes"]["commonest"]]
     names = names_in([version], [*rows["resource"], *rows["classes"].explode().drop_nulls(), *classes])
     context = {
         "page": page,
+        "answer": answer,
         "rows": [(names[term], [names[kind] for kind in kinds or []]) for term, _, kinds in rows.iter_rows()],
         "classes": [names[term] for term in classes],
     }
