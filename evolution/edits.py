@@ -50,7 +50,7 @@ def edits(found: Comparison, ignore: Collection[str] = ()) -> Edits:
     )
     predicate = pl.col("predicate")
     # What must agree between a lost and a gained value, and the edit that the two then make.
-    readings = [
+    readings: list[tuple[list[pl.Expr], list[pl.Expr]]] = [
         ([pl.when(~is_blank(value)).then(value)], _edit(pl.lit("replaced"), None, pl.col("predicate_new"))),
         ([predicate, words], _edit(pl.lit("retagged"), _tag(was), _tag(now))),
         ([predicate, _tag(value), words.str.to_lowercase()], _edit(case)),

@@ -56,6 +56,15 @@ def test_the_whole_name_comes_first_and_among_applies_before_the_limit(version):
     assert names(version, "mill", among=pl.Series([])) == []
 
 
+def test_a_name_that_starts_with_the_query_comes_before_its_words_in_another_order(upload, work):
+    labels = {"a": "Salt Mill", "b": "Mill Stream and Weir"}
+    upload({"names.ttl": "".join(f'<{EX}{name}> <{EX}name> "{label}" .' for name, label in labels.items())})
+    version = Version.objects.get()
+    search(version, "")
+    work()
+    assert names(version, "mill s") == ["b", "a"]
+
+
 def test_a_query_is_never_syntax(version):
     assert names(version, "cafe NOT open") == ["d"]
     assert names(version, '"(tollgate*') == ["a"]

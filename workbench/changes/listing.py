@@ -9,7 +9,6 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.text import Truncator
 from django.views.decorators.http import require_POST
 
 from evolution.classify import CLASSES
@@ -57,7 +56,11 @@ def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
         [comparison.old, comparison.new], [*terms, *offered["class"], *offered["property"], *ignored]
     )
     worded = [_worded(edit, sizes.get(edit["key"], 0), names) for edit in edits]
-    leading = [edit for place, edit in enumerate(worded) if place < LEADING_EDITS or edit.key == current]
+    # The few places above the list do not go to variants of one edit.
+    commonest: dict[tuple[str, str], str] = {}
+    for edit in edits:
+        commonest.setdefault((edit["kind"], edit["predicate"]), edit["key"])
+    shown = [*list(commonest.values())[:LEADING_EDITS], current]
     first = chosen.get("property") or _predicate_of(facets, current)
     page, rows = page_of_rows(request, any_kind.lazy().filter(of_kind))
     context = {
@@ -69,8 +72,8 @@ def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
             (facet, everything, _options(facet, offered[facet], chosen.get(facet), names))
             for facet, everything in SELECTS.items()
         ],
-        "edits": leading,
-        "more_edits": [edit for edit in worded if edit not in leading],
+        "edits": [edit for edit in worded if edit.key in shown],
+        "more_edits": [edit for edit in worded if edit.key not in shown],
         "ignored": [names[term] for term in ignored],
     }
     return render(request, "changes/changes.html", context_of(comparison) | context)
@@ -101,7 +104,8 @@ def _predicate_of(facets: Facets, key: str | None) -> str | None:
 def _worded(edit: dict[str, Any], count: int, names: Names) -> Edit:
     def value(term: str) -> str:
         text = names[term].label if term.startswith("<") else split_literal(term)[0]
-        return Truncator(text).chars(40) or "an empty text"
+        # Long values, IRIs above all, often differ only at their ends.
+        return (text if len(text) <= 40 else f"{text[:16]}…{text[-22:]}") or "an empty text"
 
     def tag(suffix: str) -> str:
         return names[suffix[2:]].short if suffix.startswith("^") else suffix or "plain text"

@@ -13,7 +13,7 @@ from django.urls import reverse
 from rapidfuzz.distance import OSA
 from whoosh import fields, index
 from whoosh.analysis import SpaceSeparatedTokenizer
-from whoosh.query import And, AndMaybe, Or, Prefix, Term
+from whoosh.query import And, AndMaybe, ConstantScoreQuery, Or, Prefix, Term
 
 from triples.describe import label_properties
 from triples.prefixes import shorten
@@ -122,9 +122,11 @@ def _query(words: list[str]) -> Any:
     better = [
         Term("whole", "_".join(words), boost=20),
         Term("names", words[-1]),
-        Prefix("label", words[-1], boost=2),
+        ConstantScoreQuery(Prefix("label", words[-1]), 2),
         *(Term("label", word) for word in words),
     ]
+    if len(words) > 1:  # a name that starts with the words, in this order
+        better.append(ConstantScoreQuery(Prefix("whole", "_".join(words)), 20))
     return AndMaybe(required, Or(better))
 
 
