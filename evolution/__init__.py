@@ -4,5 +4,17 @@ from evolution.comparison import Comparison, compare
 from evolution.delta import Delta, apply
 from evolution.delta_ld import DeltaLD
 from evolution.exports import read_delta, write_comparison
+from evolution.moves import DefaultMatcher
+from evolution.redirects import read_redirects
 
-__all__ = ["Comparison", "Delta", "DeltaLD", "apply", "compare", "read_delta", "write_comparison"]
+__all__ = [
+    "Comparison",
+    "DefaultMatcher",
+    "Delta",
+    "DeltaLD",
+    "apply",
+    "compare",
+    "read_delta",
+    "read_redirects",
+    "write_comparison",
+]

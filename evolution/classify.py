@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import polars as pl
 
+from evolution.deprecation import REPLACES
 from evolution.difference import Difference
 from triples.blanks import label_blanks
 from triples.terms import SPO, is_blank
@@ -11,38 +12,77 @@ from triples.terms import SPO, is_blank
 CLASSES = ("created", "removed", "updated", "moved", "renewed")
 
 
-def classify(difference: Difference, moves: pl.DataFrame, ignore: Collection[str] = ()) -> pl.DataFrame:
-    """One row for each change: type, old, new, confidence, and `follows_move`.
+def classify(difference: Difference, accepted: pl.DataFrame, ignore: Collection[str] = ()) -> pl.DataFrame:
+    """One row for each change: type, old, new, confidence, follows_move, deprecated and successors.
 
-    `moves` has the columns old, new and confidence. Predicates in `ignore` make no resource differ.
+    `accepted` has the columns old, new, confidence and kind. Predicates in `ignore` make no resource differ.
     """
-    moves = moves.select("old", "new", "confidence")
     resource = pl.col("resource")
-    kept = difference.touched.filter("in_old", "in_new").select("resource").collect()
-    compared = pl.concat([kept["resource"], moves["old"], moves["new"]])
+    moves, absorbed = _moves_and_others(difference, accepted)
+    succeeded = resource.is_in(accepted["old"].implode())
+    stubs = difference.touched.filter("deprecated").select("resource", "retained").collect()
+    kept = difference.touched.filter("in_old", "in_new", ~succeeded).select("resource").collect()
     removed, added = (
-        side.filter(pl.col("owner").is_in(compared.implode()), ~pl.col("p").is_in(list(ignore))).collect()
-        for side in (difference.removed, difference.added)
+        side.filter(pl.col("owner").is_in(pl.concat([kept["resource"], moves[end]]).implode()))
+        .select(*SPO, "owner")
+        .collect()
+        for side, end in ((difference.removed, "old"), (difference.added, "new"))
     )
+    # A successor is compared with the whole old description, and saying what it replaces is no edit.
+    retained = stubs.filter(resource.is_in(moves["old"].implode())).explode("retained").drop_nulls()
+    removed = pl.concat([removed, retained.select(pl.col("retained").struct.unnest(), owner=resource)])
+    added = added.join(moves.select(s="new", p=pl.lit(REPLACES), o="old"), on=SPO, how="anti")
+    removed, added = (side.filter(~pl.col("p").is_in(list(ignore))) for side in (removed, added))
     edited = _differing(rewritten(removed, moves), rewritten(added, moves))
     if ignore:
         noticed = _differing(rewritten(removed, moves.clear()), rewritten(added, moves.clear()))
         kept = kept.filter(resource.is_in(noticed.implode()))
 
-    gone = difference.vanished.filter(~resource.is_in(moves["old"].implode())).collect()
+    gone = difference.vanished.filter(~succeeded).collect()
     fresh = difference.appeared.filter(~resource.is_in(moves["new"].implode())).collect()
     differs = pl.col("new").is_in(edited.implode())
     changes = [
         fresh.select(type=pl.lit("created"), new=resource),
         gone.select(type=pl.lit("removed"), old=resource),
+        absorbed.with_columns(type=pl.lit("removed")),
         kept.select(type=pl.lit("updated"), old=resource, new=resource).with_columns(follows_move=~differs),
         moves.with_columns(type=pl.when(differs).then(pl.lit("renewed")).otherwise(pl.lit("moved"))),
     ]
+    deprecated = pl.col("old").is_in(stubs["resource"].implode()).fill_null(False).alias("deprecated")
     return (
         pl.concat(changes, how="diagonal")
-        .select("type", "old", "new", "confidence", pl.col("follows_move").fill_null(False))
+        .select(
+            "type",
+            "old",
+            "new",
+            "confidence",
+            pl.col("follows_move").fill_null(False),
+            deprecated,
+            "successors",
+        )
         .sort(pl.col("type").cast(pl.Enum(CLASSES)), "old", "new")
     )
+
+
+def _moves_and_others(difference: Difference, accepted: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The one-to-one pairs, and a row for each merged or split resource.
+
+    Decisions can leave one pair of a merge or a split, which is then a move if its new resource appeared.
+    """
+    fresh = difference.appeared.filter(pl.col("resource").is_in(accepted["new"].implode())).collect()
+    alone = pl.col("old").is_unique() & pl.col("new").is_in(fresh["resource"].implode())
+    is_move = alone & ((pl.col("kind") == "move") | pl.col("new").is_unique())
+    successors = pl.col("successors")
+    others = (
+        accepted.filter(~is_move)
+        .group_by("old")
+        .agg(pl.col("confidence").min(), successors=pl.col("new").sort())
+        .with_columns(
+            new=pl.when(successors.list.len() == 1).then(successors.list.first()),
+            successors=pl.when(successors.list.len() > 1).then(successors),
+        )
+    )
+    return accepted.filter(is_move).select("old", "new", "confidence"), others
 
 
 def rewritten(descriptions: pl.DataFrame, moves: pl.DataFrame) -> pl.DataFrame:

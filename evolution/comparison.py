@@ -7,9 +7,9 @@ import polars as pl
 
 from evolution.classify import CLASSES, classify
 from evolution.delta import Delta
-from evolution.delta_ld import DeltaLD
 from evolution.difference import Difference, difference
 from evolution.matching import DECISIONS, Matcher, Matching, overrule
+from evolution.moves import DefaultMatcher
 from triples.progress import Progress, portion, silent
 from triples.reading import count
 from triples.terms import SPO, Table, as_iri
@@ -22,7 +22,7 @@ class Comparison:
     difference: Difference
     matching: Matching  # the matcher's own word
     pairs: pl.DataFrame  # its pairs after people's decisions
-    changes: pl.DataFrame  # type, old, new, confidence, follows_move
+    changes: pl.DataFrame  # type, old, new, confidence, follows_move, deprecated, successors
 
     @property
     def review(self) -> pl.DataFrame:
@@ -40,16 +40,24 @@ class Comparison:
         The type is `anonymous` for blank nodes that no resource owns, and `ignored` where a resource
         differs in ignored predicates alone.
         """
-        changes = self.changes.lazy().select("type", "old", "new")
+        changes, kind = self.changes.lazy(), pl.col("type")
+        losing = changes.with_columns(owner="old")
+        # A stub's triples belong to the change that retired it, and a successor's never to a merge.
+        gaining = pl.concat(
+            [
+                changes.filter(kind != "removed").with_columns(owner="new"),
+                losing.filter("deprecated", kind != "updated"),
+            ]
+        )
         unclassified = (
             pl.when(pl.col("owner").is_null()).then(pl.lit("anonymous")).otherwise(pl.lit("ignored"))
         )
-        sides = [("removed", self.difference.removed, "old"), ("added", self.difference.added, "new")]
+        sides = [("removed", self.difference.removed, losing), ("added", self.difference.added, gaining)]
         return pl.concat(
             side.filter("first")
-            .join(changes, left_on="owner", right_on=end, how="left", coalesce=False)
-            .select(*SPO, pl.col("type").fill_null(unclassified), "old", "new", operation=pl.lit(operation))
-            for operation, side, end in sides
+            .join(owners, on="owner", how="left")
+            .select(*SPO, kind.fill_null(unclassified), "old", "new", operation=pl.lit(operation))
+            for operation, side, owners in sides
         )
 
     def summary(self) -> dict[str, int]:
@@ -77,7 +85,7 @@ def compare(
     """
     progress("Comparing triples", 0)
     found = difference(old, new)
-    matching = (matcher or DeltaLD())(old.lazy(), new.lazy(), found, portion(progress, 0.3, 0.9))
+    matching = (matcher or DefaultMatcher())(old.lazy(), new.lazy(), found, portion(progress, 0.3, 0.9))
     progress("Classifying changes", 0.9)
     return settle(found, matching, ignore=ignore, decisions=decisions)
 

@@ -15,10 +15,12 @@ PAIRS = pl.Schema(
         "old": pl.String,
         "new": pl.String,
         "confidence": pl.Float64,
-        "status": pl.String,  # accepted, review, or rejected
+        "status": pl.String,  # accepted, review, rejected, or rival: an alternative that is not queued
         "reason": pl.String,  # in plain words
     }
 )
+# A matcher may add these columns. `kind` is move, merge or split. A satellite names its owners' pair.
+OPTIONAL = {"kind": "move", "old_owner": None, "new_owner": None}
 EVIDENCE = pl.Schema(
     {
         "old": pl.String(),
@@ -73,35 +75,67 @@ class Matcher(Protocol):
 def overrule(pairs: pl.DataFrame, decisions: pl.DataFrame, difference: Difference) -> pl.DataFrame:
     """The pairs as people's decisions leave them, with the column `decision`. Later decisions win.
 
-    An accepted pair settles its rivals. Decisions about resources that did not vanish or appear are idle.
+    An accepted pair settles its rivals, though not the other parts of a merge or a split, and satellites
+    follow their owners. A decision is idle unless the matcher listed the pair, or its old resource is
+    leaving and its new one appeared.
     """
-    decided = (
-        decisions.lazy()
-        .with_row_index("order")
-        .unique(PAIR, keep="last")
-        .join(difference.vanished, left_on="old", right_on="resource", how="semi")
+    optional = [pl.lit(value, pl.String).alias(name) for name, value in OPTIONAL.items() if name not in pairs]
+    latest = decisions.select(DECISIONS.names()).with_row_index("order").unique(PAIR, keep="last")
+    found = (
+        latest.lazy()
+        .join(difference.leaving, left_on="old", right_on="resource", how="semi")
         .join(difference.appeared, left_on="new", right_on="resource", how="semi")
         .collect()
     )
-    accepted = decided.filter(decision="accept").sort("order")
-    standing = accepted.filter(pl.col("old").is_last_distinct() & pl.col("new").is_last_distinct())
-    taken = pl.col("old").is_in(standing["old"].implode()) | pl.col("new").is_in(standing["new"].implode())
-    status = (
-        pl.when(pl.col("order").is_in(standing["order"].implode()))
-        .then(pl.lit("accepted"))
-        .when(taken | pl.col("decision").is_in(["accept", "reject"]))
-        .then(pl.lit("rejected"))
-        .when(pl.col("decision") == "unsure")
-        .then(pl.lit("review"))
-        .otherwise("status")
-    )
-    return (
-        pairs.join(decided, on=PAIR, how="full", coalesce=True)
+    decided = pl.concat([found, latest.join(pairs, on=PAIR, how="semi")]).unique()
+    pairs = (
+        pairs.with_columns(optional)
+        .join(decided, on=PAIR, how="full", coalesce=True)
         .with_columns(
             pl.col("confidence").fill_null(1.0),
             pl.col("reason").fill_null("Chosen by a person."),
-            status=status,
+            pl.col("kind").fill_null("move"),
         )
+    )
+    return (
+        _follow_owners(_decide(pairs))
         .drop("order")
         .sort("confidence", *PAIR, descending=[True, False, False])
     )
+
+
+def _decide(pairs: pl.DataFrame) -> pl.DataFrame:
+    decision, order, kind = pl.col("decision"), pl.col("order"), pl.col("kind")
+    accepted = pl.when(decision == "accept").then(order)
+
+    def outdone(claim: pl.Expr) -> pl.Expr:
+        """Whether a later claim excludes this pair. Undecided pairs come before every claim."""
+        on_old = pl.when(kind == "split").then(claim.filter(kind != "split").max().over("old"))
+        on_new = pl.when(kind == "move").then(claim.filter(kind == "move").max().over("new"))
+        latest = pl.max_horizontal(on_old.otherwise(claim.max().over("old")), on_new)
+        return (latest > accepted.cast(pl.Int64).fill_null(-1)).fill_null(False)
+
+    if pairs["decision"].is_null().all():
+        return pairs
+    pairs = pairs.with_columns(standing=pl.when(~outdone(accepted)).then(accepted))
+    status = (
+        pl.when(pl.col("standing").is_not_null())
+        .then(pl.lit("accepted"))
+        .when(outdone(pl.col("standing")) | decision.is_in(["accept", "reject"]))
+        .then(pl.lit("rejected"))
+        .when(decision == "unsure")
+        .then(pl.lit("review"))
+        .otherwise("status")
+    )
+    return pairs.with_columns(status=status).drop("standing")
+
+
+def _follow_owners(pairs: pl.DataFrame) -> pl.DataFrame:
+    """A satellite that nobody decided on is accepted just when its owners are, and both its ends are free."""
+    owners = pairs.select(old_owner="old", new_owner="new", lead=pl.col("status").replace("review", "rival"))
+    follows = pl.col("lead").is_not_null() & pl.col("decision").is_null()
+    pairs = pairs.join(owners, on=["old_owner", "new_owner"], how="left")
+    held = pairs.filter(~follows, status="accepted")
+    taken = pl.any_horizontal(pl.col(end).is_in(held[end].implode()) for end in PAIR)
+    status = pl.when(~follows).then("status").when(taken).then(pl.lit("rejected")).otherwise("lead")
+    return pairs.with_columns(status=status).drop("lead")

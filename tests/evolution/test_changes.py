@@ -3,7 +3,7 @@ import json
 import polars as pl
 import pytest
 
-from evolution import Delta, apply, compare, read_delta, write_comparison
+from evolution import Delta, DeltaLD, apply, compare, read_delta, write_comparison
 from evolution.matching import DECISIONS
 from tests.triples.graphs import EX, as_set, ex, table, turtle
 from triples import InputError
@@ -123,7 +123,7 @@ def test_decisions_and_ignored_predicates_are_idle_on_empty_versions():
 
 
 def test_exports_hold_the_changes_and_the_pairs_to_review(tmp_path):
-    found = compared(f":b {MILL} . {TIE[0]}", f":c {MILL} . {TIE[1]}")
+    found = compared(f":b {MILL} . {TIE[0]}", f":c {MILL} . {TIE[1]}", matcher=DeltaLD())
     write_comparison(found, tmp_path)
     assert (tmp_path / "changes.csv").read_text().replace(EX, "").split() == [
         "type,old,new,confidence", "created,,y,", "created,,z,", "removed,a,,", "moved,b,c,1.0"

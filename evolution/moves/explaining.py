@@ -1,0 +1,93 @@
+"""The evidence for each pair, and what the matcher learned, in a curator's words."""
+
+import numpy as np
+import polars as pl
+
+from evolution.matching import EVIDENCE, PAIR
+from evolution.moves.rounds import Outcome, Pool, named
+from evolution.moves.tokens import NAME, WORDS, iri_name
+from evolution.moves.vectors import compare_pairs
+from evolution.moves.weights import PRIOR, weigh
+from evolution.moves.wording import counted, readable
+from triples.terms import local_name, namespace
+
+SHOWN = 8  # values of a feature, and findings of a kind
+
+
+def evidence(pairs: pl.DataFrame, outcome: Outcome, old: Pool, new: Pool) -> pl.DataFrame:
+    vectors, compared = outcome.vectors, compare_pairs(outcome.vectors, pairs)
+    weight = weigh(compared, outcome.weights).tocoo()
+    if not weight.nnz:
+        return pl.DataFrame(schema=EVIDENCE)
+    feature, share = pl.col("feature"), pl.col("weight")
+    notes = {name: f"was {was}" for was, name in vectors.renamed.items()} | {WORDS: "under any property"}
+    rows = (
+        pairs.select(PAIR)[weight.row]
+        .with_columns(
+            feature=pl.Series(vectors.features).gather(weight.col),
+            score=compared.scores[weight.row, weight.col],
+            weight=weight.data,
+            stable=outcome.weights.stable[weight.col],
+        )
+        # A property with both texts and IRIs was scored once for each.
+        .group_by(*PAIR, "feature")
+        .agg(pl.col("stable").all(), share.sum(), score=(pl.col("score") * share).sum() / share.sum())
+        .join(_values(old, pairs["old"], "old", vectors.renamed), on=["old", "feature"], how="left")
+        .join(_values(new, pairs["new"], "new", {}), on=["new", "feature"], how="left")
+        .with_columns(
+            pl.col("old_values", "new_values").fill_null([]),
+            note=feature.replace_strict(notes, default=pl.when("stable").then(pl.lit("stable"))).fill_null(
+                ""
+            ),
+        )
+    )
+    return named(rows, old, new).select(EVIDENCE.names())
+
+
+def _values(pool: Pool, ids: pl.Series, end: str, renamed: dict[str, str]) -> pl.DataFrame:
+    wanted = pl.col("id").cast(pl.Int64).is_in(ids.implode())
+    stated = pool.facts.filter(wanted).select(
+        "id", pl.col("feature").replace(renamed), o=readable(pl.col("o"))
+    )
+    names = pool.resources.to_frame("o").with_row_index("id")
+    names = names.select("id", feature=pl.lit(NAME), o=iri_name(pl.col("o"))).filter(wanted)
+    return (
+        pl.concat([stated, names])
+        .sort("o")
+        .group_by(pl.col("id").cast(pl.Int64).alias(end), "feature")
+        .agg(pl.col("o").head(SHOWN).alias(f"{end}_values"))
+    )
+
+
+def rewrites(moves: pl.DataFrame) -> list[str]:
+    """The changes of namespace that several moves share."""
+    old, new = pl.col("old"), pl.col("new")
+    shared = (
+        moves.group_by(was=namespace(old), now=namespace(new))
+        .agg(pl.len(), kept=(local_name(old) == local_name(new)).sum())
+        .filter(pl.col("was") != pl.col("now"), pl.col("len") > 1)
+        .sort("len", "was", "now", descending=[True, False, False])
+    )
+    return [
+        f"IRIs under {was} moved to {now}: {counted(size, 'resource')}, of which {kept:,} kept their name."
+        for was, now, size, kept in shared.head(SHOWN).iter_rows()
+    ]
+
+
+def lessons(outcome: Outcome) -> list[str]:
+    """The properties that were renamed, those that are stable, and those that are not."""
+    weights, features = outcome.weights, outcome.vectors.features
+    seen = {name for name, count in zip(features, weights.seen, strict=True) if count}
+    renamed = [
+        f"“{was}” became “{now}”." for was, now in sorted(outcome.vectors.renamed.items()) if now in seen
+    ]
+    stable, changing = [], []
+    for at in np.argsort(-weights.seen, kind="stable"):
+        if features[at] == WORDS or weights.seen[at] < PRIOR:
+            continue
+        tally = f"the same in {int(weights.same[at]):,} of {int(weights.seen[at]):,} sure matches"
+        if weights.stable[at]:
+            stable.append(f"“{features[at]}” is stable: {tally}.")
+        elif weights.same[at] * 2 < weights.seen[at]:
+            changing.append(f"“{features[at]}” often changes, so it counts for less: {tally}.")
+    return [*renamed[:SHOWN], *stable[:SHOWN], *changing[:SHOWN]]

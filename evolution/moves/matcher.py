@@ -1,0 +1,80 @@
+"""The steps of the default matcher, in order."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from evolution.difference import Difference
+from evolution.matching import PAIR, Matching
+from evolution.moves import explaining
+from evolution.moves.facts import facts, shortlist, thin, with_features
+from evolution.moves.judging import listed
+from evolution.moves.publisher import announced
+from evolution.moves.rounds import Pool, match, named
+from evolution.moves.satellites import following, satellites
+from triples.progress import Progress, portion
+
+
+@dataclass(frozen=True, kw_only=True)
+class DefaultMatcher:
+    """Finds moves with no settings. `redirects` has the columns old and new, as `read_redirects` gives."""
+
+    redirects: pl.DataFrame | None = None
+
+    def __call__(
+        self, old: pl.LazyFrame, new: pl.LazyFrame, difference: Difference, progress: Progress
+    ) -> Matching:
+        progress("Reading replacement links", 0)
+        found = announced(new, difference, self.redirects)
+        known = found.pairs.filter(status="accepted")
+        vanished, appeared = (
+            side.collect()["resource"] for side in (difference.vanished, difference.appeared)
+        )
+        old_moons, new_moons = satellites(vanished, appeared)
+        old_moons = old_moons.join(known, left_on="resource", right_on="old", how="anti")
+        new_moons = new_moons.join(known, left_on="resource", right_on="new", how="anti")
+        gone = _without(vanished, known["old"], old_moons["resource"])
+        fresh = _without(appeared, known.filter(kind="move")["new"], new_moons["resource"])
+
+        if len(gone) and len(fresh):
+            progress("Extracting features", 0.05)
+            before = facts(difference.removed, gone, old_moons).collect()
+            fresh = shortlist(before.lazy(), facts(difference.added, fresh, new_moons), fresh, len(gone))
+            after = facts(difference.added, fresh, new_moons).collect()
+            if len(fresh):
+                pools = _pool(gone, before, vanished), _pool(fresh, after, appeared)
+                successors = known.filter(pl.col("kind") != "split").select(PAIR)
+                found = _with(found, _described(*pools, successors, thin(before, old), progress))
+        found = _with(found, following(found.pairs, old_moons, new_moons))
+        moves = found.pairs.filter(status="accepted", kind="move")
+        return Matching(
+            found.pairs.sort(PAIR),
+            found.evidence.sort(*PAIR, "feature").collect().lazy(),
+            (*explaining.rewrites(moves), *found.findings),
+        )
+
+
+def _described(old: Pool, new: Pool, known: pl.DataFrame, vague: pl.Series, progress: Progress) -> Matching:
+    ids = old.resources.is_in(vague.implode()).arg_true().cast(pl.Int64)
+    outcome = match(old, new, known, ids, portion(progress, 0.3, 0.9))
+    progress("Explaining matches", 0.9)
+    pairs = listed(outcome.pairs).select(*PAIR, "confidence", "status", "reason", kind=pl.lit("move"))
+    evidence = explaining.evidence(pairs, outcome, old, new)
+    return Matching(named(pairs, old, new), evidence.lazy(), tuple(explaining.lessons(outcome)))
+
+
+def _pool(resources: pl.Series, stated: pl.DataFrame, changing: pl.Series) -> Pool:
+    ids = resources.sort().to_frame("resource").with_row_index("id")
+    described = with_features(stated).join(ids, on="resource").drop("resource")
+    return Pool(ids["resource"], described, changing.filter(changing.is_in(described["o"].implode())))
+
+
+def _without(resources: pl.Series, *others: pl.Series) -> pl.Series:
+    return resources.filter(~resources.is_in(pl.concat(others).implode()))
+
+
+def _with(first: Matching, second: Matching) -> Matching:
+    """Both matchings. Where both have a pair, the second's stands."""
+    pairs = [first.pairs.join(second.pairs, on=PAIR, how="anti"), second.pairs]
+    evidence = [first.evidence.join(second.pairs.lazy(), on=PAIR, how="anti"), second.evidence]
+    return Matching(pl.concat(pairs, how="diagonal"), pl.concat(evidence), first.findings + second.findings)

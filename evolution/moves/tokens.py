@@ -1,0 +1,76 @@
+"""Facts as tokens to compare: id, feature, token, strength, and whether the token is a `whole` value."""
+
+import polars as pl
+
+from linking.candidates.ranking import fold
+from triples.terms import is_iri, is_literal, local_name, text, unbracket
+
+NAME, WORDS = "Name in the IRI", "Words anywhere"
+
+# Digits stay together across signs, so that two dates or codes are not alike for sharing a part.
+WORD = r"\p{N}+(?:[.,:/-]\p{N}+)+|[\p{L}\p{M}\p{N}]+"
+SHORT = 80  # a text up to this long is a name, whose spelling counts
+TRIGRAM = 0.4  # a word has several trigrams, which together count about as much as it does
+
+
+def text_tokens(facts: pl.DataFrame, resources: pl.Series) -> pl.DataFrame:
+    """The tokens of literals and of the resources' own names. No move changes them."""
+    literals = facts.filter(is_literal(pl.col("o"))).select("id", "feature", value=text(pl.col("o")))
+    names = resources.to_frame("resource").with_row_index("id")
+    names = names.select("id", feature=pl.lit(NAME), value=iri_name(pl.col("resource")))
+    values = pl.concat([literals, names]).with_columns(key=pl.col("value").hash())
+    tokens = values.drop("value").join(_pieces(values.select("key", "value").unique("key")), on="key")
+    anywhere = tokens.filter("word", pl.col("feature") != NAME).with_columns(feature=pl.lit(WORDS))
+    return pl.concat([tokens, anywhere]).drop("key", "word")
+
+
+def iri_name(term: pl.Expr) -> pl.Expr:
+    """An IRI's last segment, with the one before if all IRIs end alike, as in `…/12#this`."""
+    name = local_name(term)
+    longer = unbracket(term).str.extract(r"([^/#:]*[/#:][^/#:]*)[/#:]*$")
+    return pl.when(name.len().over(name) * 2 > name.len().clip(2)).then(longer).otherwise(name).fill_null("")
+
+
+def _pieces(values: pl.DataFrame) -> pl.DataFrame:
+    value, token = pl.col("value").str.strip_chars(), pl.col("token")
+    spaced = value.str.replace_all(r"(\p{Ll})(\p{Lu})", "$1 $2")
+    values = values.filter(value != "").select("key", whole=value, words=fold(spaced).str.extract_all(WORD))
+    wholes = values.select("key", token="=" + pl.col("whole").str.to_lowercase())
+    words = values.select("key", token="words", short=pl.col("whole").str.len_chars() <= SHORT)
+    words = words.explode("token").drop_nulls()
+    spelled = words.filter("short", ~token.str.contains(r"\d"))
+    trigrams = (
+        spelled.select(token.unique())
+        .with_columns(at=pl.int_ranges(token.str.len_chars()))
+        .explode("at")
+        .select("token", trigram=("#_" + token + "_").str.slice(pl.col("at") + 1, 3).hash(1))
+    )
+    parts = [
+        (wholes.select("key", token.hash()), 1.0, True, False),
+        (words.select("key", token.hash()), 1.0, False, True),
+        (spelled.join(trigrams, on="token").select("key", token="trigram"), TRIGRAM, False, False),
+    ]
+    return pl.concat(
+        part.with_columns(strength=pl.lit(strength, pl.Float32), whole=whole, word=word)
+        for part, strength, whole, word in parts
+    )
+
+
+def link_tokens(facts: pl.DataFrame, changing: pl.Series, settled: pl.DataFrame) -> pl.DataFrame:
+    """The tokens of IRIs. `settled` gives the `token` for each `o` among `changing` that has a match.
+
+    The other changing IRIs may yet be matched, so they speak neither for a pair nor against it.
+    """
+    o = pl.col("o")
+    links = facts.filter(is_iri(o))
+    steady = links.filter(~o.is_in(changing.implode()))
+    parts = [
+        (links.join(settled, on="o"), pl.col("token"), True),
+        (steady, o, True),
+        # An IRI that the data only mentions can move too, and then it often keeps its name.
+        (steady, local_name(o), False),
+    ]
+    return pl.concat(
+        part.select("id", "feature", token=token.hash(), strength=pl.lit(1, pl.Float32), whole=whole)
+        for part, token, whole in parts
+    )

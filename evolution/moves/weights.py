@@ -1,0 +1,47 @@
+"""How much each feature counts, learned from how it fares in the sure matches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from evolution.moves.vectors import Compared
+
+Numbers = NDArray[np.float64]
+
+PRIOR = 4  # what is assumed of a feature counts as much as this many sure matches
+SAME = 0.999
+STABLE = 0.95
+
+
+@dataclass(frozen=True)
+class Weights:
+    """One number for each feature."""
+
+    both: Numbers
+    only_old: Numbers
+    only_new: Numbers
+    seen: Numbers  # sure matches that have it on both sides
+    same: Numbers  # those in which it is unchanged
+
+    @property
+    def stable(self) -> NDArray[np.bool_]:
+        return (self.seen >= PRIOR) & (self.same >= STABLE * self.seen)
+
+
+def learn(sure: Compared) -> Weights:
+    """A feature counts as far as true matches agree in it, and its absence as far as they keep it."""
+    seen, lost, gained = (part.sign().sum(axis=0) for part in (sure.both, sure.only_old, sure.only_new))
+    agreement = (sure.scores.sum(axis=0) + PRIOR * 0.7) / (seen + PRIOR)
+    weight = agreement**2
+    only_old, only_new = (
+        weight * ((seen + PRIOR / 2) / (seen + alone + PRIOR)) ** 2 / 2 for alone in (lost, gained)
+    )
+    return Weights(weight, only_old, only_new, seen, (sure.scores > SAME).sum(axis=0))
+
+
+def weigh(pairs: Compared, weights: Weights) -> sparse.csr_array:
+    """The weight of each feature in each pair."""
+    parts = (pairs.both * weights.both, pairs.only_old * weights.only_old, pairs.only_new * weights.only_new)
+    return sparse.csr_array(parts[0].tocsr() + parts[1].tocsr() + parts[2].tocsr())
