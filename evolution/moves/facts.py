@@ -13,7 +13,7 @@ OWN, NESTED, INCOMING, USE = "{}", "{} (nested)", "{} (incoming)", "Used as a pr
 
 SMALL = 5_000  # so many new resources are all compared
 RARE = 100  # a value that more new resources have proposes none of them
-SHORTLIST = 4
+PROPOSED, SHORTLIST = 30, 3  # for each old resource: by its rare values, and then by all of them
 
 
 def facts(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> pl.LazyFrame:
@@ -53,35 +53,34 @@ def shortlist(before: pl.LazyFrame, after: pl.LazyFrame, appeared: pl.Series, va
     if len(appeared) <= max(SMALL, SHORTLIST * vanished):
         return appeared
     asked = _keys(before).unique().collect()
-    held = _keys(after).join(asked.lazy(), on="key", how="semi").collect()
-    rarity = held.group_by("key").len().filter(pl.col("len") <= RARE)
+    held = _keys(after).filter(pl.col("key").is_in(asked["key"].implode())).rename({"id": "new"}).collect()
     # Whole numbers add up alike in any order.
-    rarity = rarity.select("key", rarity=(100 * (len(appeared) / pl.col("len")).log()).cast(pl.Int64))
-    return (
-        asked.join(rarity, on="key")
-        .join(held, on="key", suffix="_new")
-        .group_by("resource", "resource_new")
-        .agg(pl.col("rarity").sum())
-        .group_by("resource")
-        .agg(pl.col("resource_new").top_k_by(["rarity", "resource_new"], SHORTLIST))["resource_new"]
-        .explode()
-        .drop_nulls()
-        .unique()
-    )
+    rarity = (100 * (len(appeared) / pl.col("len")).log()).cast(pl.Int64)
+    asked = asked.join(held.group_by("key").len(), on="key").with_columns(rarity=rarity)
+    proposed = _best(asked.filter(pl.col("len") <= RARE).join(held, on="key"), PROPOSED)
+    held = held.filter(pl.col("new").is_in(proposed["new"].implode()))
+    best = _best(proposed.join(asked, on="id").join(held, on=["new", "key"], how="semi"), SHORTLIST)
+    return appeared.filter(appeared.hash().is_in(best["new"].implode()))
+
+
+def _best(shared: pl.DataFrame, count: int) -> pl.DataFrame:
+    totals = shared.group_by("id", "new").agg(pl.col("rarity").sum())
+    return totals.group_by("id").agg(pl.col("new").top_k_by(["rarity", "new"], count)).explode("new")
 
 
 def _keys(facts: pl.LazyFrame) -> pl.LazyFrame:
-    """Hashes of whole values, of the words of labels, and of the IRI's name."""
-    o = pl.col("o")
-    predicates = facts.select(pl.col("p").unique()).collect()
+    """Hashes of each resource, and of its whole values, the words of its labels, and its IRI's name."""
+    o, resource = pl.col("o"), pl.col("resource")
+    stated = facts.select("resource", "p", "o").collect().lazy()
+    predicates = stated.select(pl.col("p").unique()).collect()
     labels = predicates.filter(local_name(pl.col("p")).str.to_lowercase().is_in(LABEL_NAMES))["p"]
-    value = pl.when(is_literal(o)).then(o.str.split('"').list.get(1, null_on_oob=True)).otherwise(o)
-    words = facts.filter(pl.col("p").is_in(labels.implode()), is_literal(o)).select(
+    value = o.str.strip_prefix('"').str.splitn('"', 2).struct[0]
+    words = stated.filter(pl.col("p").is_in(labels.implode()), is_literal(o)).select(
         "resource", key=value.str.to_lowercase().str.extract_all(WORD)
     )
-    names = facts.select(pl.col("resource").unique()).with_columns(key=local_name(pl.col("resource")))
-    parts = [facts.select("resource", key=value), words.explode("key"), names]
-    return pl.concat(part.drop_nulls().with_columns(pl.col("key").hash()) for part in parts)
+    names = stated.select(resource.unique()).with_columns(key=resource.str.replace(r"^.*[/#:]", ""))
+    parts = [stated.select("resource", key=value), words.explode("key"), names]
+    return pl.concat(part.drop_nulls().select(id=resource.hash(), key=pl.col("key").hash()) for part in parts)
 
 
 def thin(before: pl.DataFrame, old: pl.LazyFrame) -> pl.Series:

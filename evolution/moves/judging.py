@@ -12,9 +12,10 @@ from evolution.matching import PAIR
 from evolution.moves.weights import Numbers
 
 LEAD = 0.02  # a smaller one is a tie
-LEAST, CLEAR = 0.2, 0.6  # less merit never makes a move, and more always does
+LEAST, CLEAR = 0.25, 0.6  # less merit never makes a move, and more always does
 PLAUSIBLE = 0.2  # the least confidence that is worth a person's time
 NARROW = 0.15  # with a smaller lead, the rivals of an accepted pair are listed
+WRONG, WASTED = 0.003, 0.05  # the wrong pairs to put up with for each move: accepted, and queued
 RIVALS = 3
 MAX_TIES = 5
 
@@ -40,22 +41,36 @@ def judge(
     decoys = hidden.filter(
         winning, pl.col("old").is_in(probes.implode()), ~pl.col("new").is_in(sure["new"].implode())
     )["merit"].to_numpy()
-    chances = (vanished - sure.height) / max(len(probes), 1)
-    accept = np.clip(_bar(decoys, chances, max(0.5, 0.002 * sure.height)), least, CLEAR)
-    review = min(_bar(decoys, chances, max(10, 0.05 * sure.height)), accept)
+    pairs = _disputes(_standing(pairs))
+    eligible = winning & ~pl.col("old_taken")
+    merits = np.sort(pairs.filter(eligible)["merit"].to_numpy())[::-1]
+    # If the bar were at each winner's merit, so many pairs would pass, and so many of them by chance.
+    passing = np.arange(1, len(merits) + 1)
+    by_chance = (vanished - passing + 1) * _reaching(decoys, merits) / max(len(probes), 1)
+    accept = np.clip(merits[by_chance <= np.maximum(0.5, WRONG * passing)].min(initial=CLEAR), least, CLEAR)
+    wasted = merits[by_chance > np.maximum(10, WASTED * passing)]
+    review = wasted[wasted < accept].max(initial=0)
 
-    free = ~pl.col("old_taken") & ~pl.col("new_taken")
-    pairs = _standing(pairs).with_columns(accepted=free & winning & (merit >= accept))
-    unsettled = ~pl.col("accepted").any().over("old") & ~pl.col("accepted").any().over("new")
-    pairs = pairs.with_columns(unsettled=unsettled)
-    best = pl.when("unsettled").then(confidence).max()
-    first = (
-        pl.col("unsettled")
-        & ((confidence + LEAD > best.over("old")) | pl.col("twin"))
-        & (confidence + NARROW > best.over("new"))
+    passes = eligible & (merit >= accept)
+    pairs = pairs.with_columns(accepted=passes & ~pl.col("disputed"), disputed=passes & pl.col("disputed"))
+    pairs = pairs.with_columns(
+        unsettled=~_at_either_end(pl.col("accepted")),
+        # The ends that a dispute sets free may belong together.
+        challenger=(pl.col("challenger") & _at_either_end(pl.col("disputed")))
+        | pl.all_horizontal(pl.col("disputed").any().over(end) for end in PAIR),
     )
-    pairs = pairs.with_columns(doubtful=first & (confidence >= PLAUSIBLE) & (merit >= review))
+    best = pl.when("unsettled").then(confidence).max()
+    first = ((confidence + LEAD > best.over("old")) | pl.col("twin")) & (
+        confidence + NARROW > best.over("new")
+    )
+    doubtful = (first & (merit > review)) | pl.col("disputed") | pl.col("challenger")
+    pairs = pairs.with_columns(doubtful=pl.col("unsettled") & doubtful & (confidence >= PLAUSIBLE))
     return pairs.with_columns(pl.col("doubtful") & (pl.col("doubtful").cum_sum().over("old") <= MAX_TIES))
+
+
+def _at_either_end(flag: pl.Expr) -> pl.Expr:
+    """Whether any pair that shares a resource with this one has the flag."""
+    return pl.any_horizontal(flag.any().over(end) for end in PAIR)
 
 
 def _standing(pairs: pl.DataFrame) -> pl.DataFrame:
@@ -70,6 +85,17 @@ def _standing(pairs: pl.DataFrame) -> pl.DataFrame:
     return pairs.with_columns(merit=confidence - rival / 2, lead=confidence - contender, twin=twin)
 
 
+def _disputes(pairs: pl.DataFrame) -> pl.DataFrame:
+    """Marks the pairs that a stable feature speaks against, and the credible rivals that it speaks for.
+
+    Inverse properties are the usual case: their words cross over, and their uses do not.
+    """
+    credible = (confidence * 2.5 > confidence.first().over(end) for end in PAIR)
+    pairs = pairs.with_columns(challenger=pl.all_horizontal("vouched", confidence >= PLAUSIBLE, *credible))
+    others = (pl.col("challenger").sum().over(end) > pl.col("challenger").cast(pl.UInt32) for end in PAIR)
+    return pairs.with_columns(disputed=pl.any_horizontal(*others, "crowded"))
+
+
 def _best_other(pairs: pl.DataFrame, end: str, able: pl.Expr) -> pl.Expr:
     """The highest confidence among the other `able` pairs that share this end. Pairs are best first."""
     ids = pairs[end].to_numpy()
@@ -82,16 +108,14 @@ def _best_other(pairs: pl.DataFrame, end: str, able: pl.Expr) -> pl.Expr:
     return pl.lit(pl.Series(end, np.where(alone, second[ids], first[ids])))
 
 
-def _bar(decoys: Numbers, chances: float, tolerated: float) -> float:
-    """The merit that only `tolerated` wrong pairs should pass, if each decoy stands for `chances`."""
-    if len(decoys) * chances <= tolerated:
-        return 0
-    decoys, allowed = np.sort(decoys)[::-1], tolerated / chances
-    if allowed >= 1:
-        return float(decoys[int(allowed)]) + 1e-6
-    # Too few decoys to see so far: their tail is taken to fall off exponentially.
-    tail = decoys[:6]
-    return float(decoys[0] + np.mean(tail - tail[-1]) * np.log(1 / allowed)) + 1e-6
+def _reaching(decoys: Numbers, merits: Numbers) -> Numbers:
+    """How many decoys reach each merit. Beyond the best of them, the number falls off exponentially."""
+    if not len(decoys):
+        return np.zeros(len(merits))
+    decoys = np.sort(decoys)
+    scale = max(float(np.mean(decoys[-6:] - decoys[-6:][0])), LEAD)
+    beyond = np.exp(np.minimum(decoys[-1] - merits, 0) / scale)
+    return np.where(merits > decoys[-1], beyond, len(decoys) - np.searchsorted(decoys, merits))
 
 
 def listed(pairs: pl.DataFrame) -> pl.DataFrame:
@@ -113,6 +137,12 @@ def listed(pairs: pl.DataFrame) -> pl.DataFrame:
         (
             pl.col("twin"),
             "Another candidate matches in just the same way, so the descriptions cannot decide.",
+        ),
+        (pl.col("crowded"), "A resource linked to the old one could be this new one too."),
+        (pl.col("disputed"), "A property that rarely changes points to another candidate."),
+        (
+            pl.col("challenger"),
+            "The best match is in doubt, because a property that rarely changes points elsewhere.",
         ),
         (lead < LEAD, "Another candidate matches about as well, or better."),
         (pl.col("thin"), "The description is so thin that it would fit other resources too."),

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from evolution.matching import PAIR
 from evolution.moves.candidates import nearest
 from evolution.moves.judging import LEAST, judge
 from evolution.moves.tokens import NAME, link_tokens, text_tokens
-from evolution.moves.vectors import Vectors, compare_pairs, joined, vectorise
+from evolution.moves.vectors import Compared, Vectors, compare_pairs, joined, vectorise
 from evolution.moves.weights import SAME, Weights, learn, weigh
 from triples.progress import Progress
 
@@ -17,6 +18,8 @@ from triples.progress import Progress
 CAUTION = (0.45, 0.3)
 ROUNDS = 12
 PROBES = 2_000
+CLOSE = 0.6  # a rival with this share of a pair's confidence
+UNCHANGED = 0.85  # a pair so alike is no mix-up
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ def match(old: Pool, new: Pool, known: pl.DataFrame, thin: pl.Series, progress: 
     sizes = len(old.resources), len(new.resources)
     texts = vectorise(text_tokens(old.facts, old.resources), text_tokens(new.facts, new.resources), sizes)
     sure = candidates = pl.DataFrame(schema=dict.fromkeys(PAIR, pl.Int64))
+    neighbours = _neighbours(old)
     for turn in range(ROUNDS):
         progress("Matching resources", 1 - 0.7**turn)
         moves = pl.concat([known, named(sure, old, new)])
@@ -57,11 +61,12 @@ def match(old: Pool, new: Pool, known: pl.DataFrame, thin: pl.Series, progress: 
         found = nearest(vectors, weights, np.union1d(open_old, probes), open_new)
         candidates = pl.concat([candidates, found]).unique().sort(PAIR)
         scored = _score(candidates, vectors, weights).with_columns(thin=pl.col("old").is_in(thin.implode()))
+        scored = scored.with_columns(crowded=_crowded(scored, neighbours))
         pairs = judge(scored, sure, probes, CAUTION[turn] if turn < len(CAUTION) else LEAST, sizes[0])
         before, sure = sure, pairs.filter("accepted").select(PAIR).sort(PAIR)
         # Stop once a round changes next to nothing: another would cost as much as the first.
         changed = pl.concat([before, sure]).is_unique().sum()
-        if turn >= len(CAUTION) and changed <= sure.height // 1000:
+        if turn >= len(CAUTION) and changed <= pairs.height // 2000:
             break
     return Outcome(pairs, vectors, weights)
 
@@ -72,7 +77,11 @@ def named(pairs: pl.DataFrame, old: Pool, new: Pool) -> pl.DataFrame:
 
 
 def _score(pairs: pl.DataFrame, vectors: Vectors, weights: Weights) -> pl.DataFrame:
-    """`confidence`, the same without the IRI as `content`, and whether a kept name vouches for the pair."""
+    """The pairs with `confidence`, and three views of it.
+
+    `content` leaves the IRI out, `vouched` says that a stable feature singles the pair out, and `named`
+    that the pair keeps its name in a release that does so.
+    """
     compared = compare_pairs(vectors, pairs)
     weight = weigh(compared, weights)
     earned, is_name = weight * compared.scores, np.array(vectors.features) == NAME
@@ -81,5 +90,33 @@ def _score(pairs: pl.DataFrame, vectors: Vectors, weights: Weights) -> pl.DataFr
     return pairs.with_columns(
         confidence=(earned.sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-12)).round(9),
         content=(earned @ described / np.maximum(weight @ described, 1e-12)).round(9),
+        vouched=_vouched(pairs, compared, weights.stable & ~is_name),
         named=(compared.scores @ is_name.astype(float) > SAME) & keeps_names,
     )
+
+
+def _vouched(pairs: pl.DataFrame, compared: Compared, stable: NDArray[np.bool_]) -> pl.Series:
+    """Whether a pair agrees in a stable feature in which none of its rivals does."""
+    agreed = (compared.scores[:, np.flatnonzero(stable)] > SAME).tocoo()
+    cells = pairs.select(PAIR)[agreed.row].with_columns(row=agreed.row, feature=agreed.col)
+    alone = cells.filter(pl.len().over(end, "feature") == 1 for end in PAIR)
+    return pl.Series(np.isin(np.arange(pairs.height), alone["row"]))
+
+
+def _neighbours(pool: Pool) -> pl.DataFrame:
+    ids = pool.resources.to_frame("o").with_row_index("neighbour")
+    return pool.facts.join(ids, on="o").select(old="id", neighbour="neighbour").unique().cast(pl.Int64)
+
+
+def _crowded(scored: pl.DataFrame, neighbours: pl.DataFrame) -> pl.Series:
+    """Whether a resource linked to the old one, such as its inverse, has the same first choice."""
+    confidence = pl.col("confidence")
+    first = scored.filter(confidence == confidence.max().over("old")).select(*PAIR, "confidence")
+    rivals = first.join(neighbours, on="old").join(first, left_on=["neighbour", "new"], right_on=PAIR)
+    close = (
+        rivals.filter(pl.col("confidence_right") > confidence * CLOSE, confidence < UNCHANGED)
+        .select(PAIR)
+        .unique()
+    )
+    marked = scored.join(close.with_columns(crowded=True), on=PAIR, how="left", maintain_order="left")
+    return marked["crowded"].fill_null(False)

@@ -10,7 +10,8 @@ NAME, WORDS = "Name in the IRI", "Words anywhere"
 # Digits stay together across signs, so that two dates or codes are not alike for sharing a part.
 WORD = r"\p{N}+(?:[.,:/-]\p{N}+)+|[\p{L}\p{M}\p{N}]+"
 SHORT = 80  # a text up to this long is a name, whose spelling counts
-TRIGRAM = 0.4  # a word has several trigrams, which together count about as much as it does
+# A word has several trigrams, and a value several words, so the parts say more than the whole.
+WHOLE, TRIGRAM = 0.5, 0.6
 
 
 def text_tokens(facts: pl.DataFrame, resources: pl.Series) -> pl.DataFrame:
@@ -20,8 +21,8 @@ def text_tokens(facts: pl.DataFrame, resources: pl.Series) -> pl.DataFrame:
     names = names.select("id", feature=pl.lit(NAME), value=iri_name(pl.col("resource")))
     values = pl.concat([literals, names]).with_columns(key=pl.col("value").hash())
     tokens = values.drop("value").join(_pieces(values.select("key", "value").unique("key")), on="key")
-    anywhere = tokens.filter("word", pl.col("feature") != NAME).with_columns(feature=pl.lit(WORDS))
-    return pl.concat([tokens, anywhere]).drop("key", "word")
+    anywhere = tokens.filter(~pl.col("whole"), pl.col("feature") != NAME).with_columns(feature=pl.lit(WORDS))
+    return pl.concat([tokens, anywhere]).drop("key")
 
 
 def iri_name(term: pl.Expr) -> pl.Expr:
@@ -46,13 +47,13 @@ def _pieces(values: pl.DataFrame) -> pl.DataFrame:
         .select("token", trigram=("#_" + token + "_").str.slice(pl.col("at") + 1, 3).hash(1))
     )
     parts = [
-        (wholes.select("key", token.hash()), 1.0, True, False),
-        (words.select("key", token.hash()), 1.0, False, True),
-        (spelled.join(trigrams, on="token").select("key", token="trigram"), TRIGRAM, False, False),
+        (wholes.select("key", token.hash()), WHOLE, True),
+        (words.select("key", token.hash()), 1.0, False),
+        (spelled.join(trigrams, on="token").select("key", token="trigram"), TRIGRAM, False),
     ]
     return pl.concat(
-        part.with_columns(strength=pl.lit(strength, pl.Float32), whole=whole, word=word)
-        for part, strength, whole, word in parts
+        part.with_columns(strength=pl.lit(strength, pl.Float32), whole=whole)
+        for part, strength, whole in parts
     )
 
 

@@ -82,7 +82,7 @@ def _side(
 def _renamed(old: pl.DataFrame, new: pl.DataFrame) -> dict[str, str]:
     """The old features whose values are now found under another, which did not hold them before."""
     before, after = (
-        side.filter(pl.col("strength") == 1, ~pl.col("feature").is_in([NAME, WORDS]))
+        side.filter(pl.col("whole") | (pl.col("strength") == 1), ~pl.col("feature").is_in([NAME, WORDS]))
         .select("feature", "token")
         .unique()
         .with_columns(size=pl.len().over("feature"))

@@ -6,8 +6,10 @@ from hypothesis import strategies as st
 
 from evolution import apply, compare
 from evolution.delta import Delta, explicit_delta
+from evolution.deprecation import CONSIDER, REPLACED_BY, REPLACES
+from evolution.matching import DECISIONS
 from tests.triples.graphs import as_set, canonical, ex, random_graphs, scrambled, table
-from triples.terms import SCHEMA, SPO
+from triples.terms import OWL, SCHEMA, SPO
 
 randoms = st.randoms(use_true_random=True)
 
@@ -38,10 +40,24 @@ def test_a_relabelled_reordered_copy_has_no_changes(rows, random):
     assert set(compare(table(rows), table(scrambled(rows, random))).summary().values()) == {0}
 
 
-@given(versions())
-def test_every_changed_triple_is_accounted_for_exactly_once(pair):
+RETIRING = [*REPLACED_BY[:1], REPLACES, CONSIDER]
+names = st.sampled_from([ex(name) for name in "abcdyz"])
+announcements = st.one_of(
+    st.tuples(names, st.sampled_from(RETIRING), names),
+    st.tuples(names, st.just(f"<{OWL}deprecated>"), st.just('"true"')),
+)
+verdicts = st.lists(
+    st.tuples(names, names, st.sampled_from(["accept", "accept", "reject", "unsure"])), max_size=5
+)
+
+
+@given(versions(), st.lists(announcements, max_size=5), verdicts)
+def test_every_changed_triple_is_accounted_for_exactly_once(pair, announced, decisions):
+    pair = pair[0], list(dict.fromkeys(pair[1] + announced))
     old, new = map(table, pair)
-    found = compare(old, new)
+    found = compare(old, new, decisions=pl.DataFrame(decisions, DECISIONS, orient="row"))
+    assert found.changes["old"].drop_nulls().is_unique().all()
+    assert found.changes.filter(pl.col("type") != "removed")["new"].is_unique().all()
     listed = found.triples().collect()
     for operation, expected in (("removed", as_set(old) - as_set(new)), ("added", as_set(new) - as_set(old))):
         assert Counter(listed.filter(operation=operation).select(SPO).rows()) == Counter(expected)

@@ -1,15 +1,31 @@
-import csv
 import gzip
+from functools import cache
 
+import polars as pl
 import pytest
 from pyoxigraph import RdfFormat
 
+from benchmarks.releases import load, orphaned, random_iris, reworded, score
 from evolution import DeltaLD, apply, compare, read_delta, write_comparison
 from tests.triples.graphs import canonical, rows_of
 from triples import read
 
 # F1 of the paper's method at 80/40/98, from an independent implementation.
 PAPER = {"cco": 0.828, "nwbib": 0.926, "fibo": 0.950, "gist": 0.852, "qudt": 0.949}
+# What the default matcher must reach: alone, and after review.
+TARGETS = {
+    "cco": (0.995, 0.995),
+    "nwbib": (0.995, 0.995),
+    "fibo": (0.96, 0.99),
+    "gist": (0.92, 0.97),
+    "qudt": (0.97, 0.97),
+}
+
+loaded = cache(load)
+
+
+def edam(name):
+    return f"<http://edamontology.org/{name}>"
 
 
 @pytest.mark.parametrize("name", ["edam", "eco"])
@@ -20,6 +36,12 @@ def test_applying_the_exported_diff_gives_the_new_release(shared, tmp_path, name
     if name == "edam":
         assert 286 <= found.summary()["triples_removed"] <= 314
         assert 875 <= found.summary()["triples_added"] <= 955
+        succeeded = found.changes.filter(pl.col("old") != pl.col("new")).select("type", "old", "new")
+        assert succeeded.rows() == [
+            ("removed", edam("data_0868"), edam("data_0858")),
+            ("removed", edam("data_0869"), edam("data_0858")),
+        ]
+        assert found.changes["deprecated"].sum() == 7
     write_comparison(found, tmp_path)
     # XML reads every line break as a line feed, which pyoxigraph does not know.
     release = gzip.decompress((folder / "new.owl.gz").read_bytes()).replace(b"\r\n", b"\n")
@@ -29,19 +51,35 @@ def test_applying_the_exported_diff_gives_the_new_release(shared, tmp_path, name
     assert len(differing) == 0
 
 
-def pairs(path, types=(None,)):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return {(row["old"], row["new"]) for row in csv.DictReader(file) if row.get("type") in types}
+def scored(releases, matcher=None):
+    return score(releases, compare(releases.old, releases.new, matcher=matcher))
+
+
+@pytest.fixture
+def releases(shared, name):
+    return loaded(shared / "data" / "versions" / name)
 
 
 @pytest.mark.parametrize("name", PAPER)
-def test_the_matcher_does_as_well_as_the_paper(shared, tmp_path, name):
-    folder = shared / "data" / "versions" / name
-    write_comparison(
-        compare(read(folder / "old.nt.gz"), read(folder / "new.nt.gz"), matcher=DeltaLD()), tmp_path
-    )
-    unjudged = set((folder / "unjudged.txt").read_text(encoding="utf-8").splitlines())
-    matched = pairs(tmp_path / "changes.csv", ("moved", "renewed")) - pairs(folder / "ambiguous.csv")
-    found, gold = {pair for pair in matched if pair[0] not in unjudged}, pairs(folder / "moves.csv")
-    f1 = 2 * len(found & gold) / (len(found) + len(gold))
-    assert f1 >= PAPER[name] - 0.05
+def test_delta_ld_does_as_well_as_the_paper(releases, name):
+    assert scored(releases, DeltaLD())["f1"] >= PAPER[name] - 0.05
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_the_default_matcher_reaches_its_targets_with_a_short_queue(releases, name):
+    figures = scored(releases)
+    assert figures["f1"] >= TARGETS[name][0]
+    assert figures["reviewed"] >= TARGETS[name][1]
+    assert figures["queue"] <= max(30, 0.15 * len(releases.moves))
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_resources_whose_counterpart_is_deleted_stay_unmatched(releases):
+    harder = orphaned(releases)
+    assert scored(harder)["orphans matched"] <= max(1, 0.01 * len(harder.orphans))
+
+
+@pytest.mark.parametrize("name", ["nwbib"])
+@pytest.mark.parametrize(("change", "least"), [(random_iris, 0.99), (reworded, 0.97)])
+def test_places_are_matched_without_their_iris(releases, change, least):
+    assert scored(change(releases))["f1"] >= least

@@ -3,13 +3,15 @@
 import itertools
 import shutil
 import uuid
+from pathlib import Path
 from typing import Any
 
 from django.db import transaction
 
-from evolution import DeltaLD, compare
+from evolution import DefaultMatcher, DeltaLD, compare
 from evolution.matching import Matcher
 from triples.progress import Progress, portion
+from triples.reading import scan
 from workbench.changes import results
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset, Version
@@ -44,7 +46,7 @@ def run(progress: Progress, *, pk: int, settings: dict[str, Any]) -> str:
     found = compare(
         comparison.old.triples(),
         comparison.new.triples(),
-        matcher=_matcher(settings),
+        matcher=_matcher(comparison, settings),
         progress=portion(progress, 0, 0.9),
     )
     progress("Storing the results", 0.9)
@@ -58,7 +60,16 @@ def run(progress: Progress, *, pk: int, settings: dict[str, Any]) -> str:
     return comparison.get_absolute_url()
 
 
-def _matcher(settings: dict[str, Any]) -> Matcher:
+def redirects_path(comparison: Comparison, key: str) -> Path:
+    return comparison.project.folder / "redirects" / f"{key}.parquet"
+
+
+def _matcher(comparison: Comparison, settings: dict[str, Any]) -> Matcher:
+    if settings.get("matcher") != "delta-ld":
+        kept = settings.get("redirects")
+        return DefaultMatcher(
+            redirects=scan(redirects_path(comparison, kept["key"])).collect() if kept else None
+        )
     thresholds = {name: settings[name] for name in ("accept", "audit", "critical") if name in settings}
     extras: dict[str, Any] = {
         name: Version.objects.get(pk=settings[name]).triples()

@@ -4,7 +4,7 @@ import tempfile
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -20,11 +20,15 @@ IdColumn = Annotated[
     Option(metavar="NAME", help="A table's id column, if not the detected one. '' numbers the rows."),
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, if not the first.")]
-Percent = Annotated[float, Option(min=0, max=100, rich_help_panel=PAPER, help="In percent.")]
 Extra = Annotated[Path | None, Option(rich_help_panel=PAPER, help="More triples about these resources.")]
 
 
+def _percent(default: int) -> Any:
+    return Option(min=0, max=100, rich_help_panel=PAPER, help="In percent.", show_default=str(default))
+
+
 class MatcherName(StrEnum):
+    DEFAULT = "default"
     DELTA_LD = "delta-ld"
 
 
@@ -32,7 +36,10 @@ def diff(
     old: Annotated[Path, Argument(help="The earlier version.")],
     new: Annotated[Path, Argument(help="The later version.")],
     out: Annotated[Path, Option(metavar="DIR", help="The folder to write the results to.")],
-    matcher: Annotated[MatcherName, Option(help="How moves are found.")] = MatcherName.DELTA_LD,
+    matcher: Annotated[MatcherName, Option(help="How moves are found.")] = MatcherName.DEFAULT,
+    redirects: Annotated[
+        Path | None, Option(metavar="FILE", help="The publisher's redirects: a table of old,new, or RDF.")
+    ] = None,
     ignore: Annotated[
         list[str] | None, Option(metavar="IRI", help="A predicate that makes no resource count as changed.")
     ] = None,
@@ -41,30 +48,39 @@ def diff(
     skip_invalid: SkipInvalid = False,
     id_column: IdColumn = None,
     sheet: Sheet = None,
-    accept_threshold: Percent = 80,
-    audit_threshold: Percent = 40,
-    critical_threshold: Percent = 98,
+    accept_threshold: Annotated[float | None, _percent(80)] = None,
+    audit_threshold: Annotated[float | None, _percent(40)] = None,
+    critical_threshold: Annotated[float | None, _percent(98)] = None,
     old_extra: Extra = None,
     new_extra: Extra = None,
     as_json: AsJson = False,
 ) -> None:
     """Find what was created, removed, updated, moved and renewed between two versions."""
-    from evolution import DeltaLD, compare, write_comparison
-    from triples import ReadOptions, TableOptions, ingest, read
+    from evolution import DefaultMatcher, DeltaLD, compare, read_redirects, write_comparison
+    from evolution.matching import Matcher
+    from triples import InputError, ReadOptions, TableOptions, ingest, read
     from triples.prefixes import expand
     from triples.progress import portion
     from triples.reading import DEFAULT_BASE, scan
 
     table = TableOptions(id_column=id_column, sheet=sheet)
     options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid, table=table)
-    extras = [read(path, ReadOptions(base=options.base)) if path else None for path in (old_extra, new_extra)]
-    paper = DeltaLD(
-        accept=accept_threshold,
-        audit=audit_threshold,
-        critical=critical_threshold,
-        old_extra=extras[0],
-        new_extra=extras[1],
-    )
+    thresholds = {"accept": accept_threshold, "audit": audit_threshold, "critical": critical_threshold}
+    given = {name: value for name, value in thresholds.items() if value is not None}
+    chosen: Matcher
+    if matcher is MatcherName.DEFAULT:
+        if given or old_extra or new_extra:
+            raise InputError(
+                "thresholds and extra triples are for the paper's matcher. Add --matcher delta-ld."
+            )
+        chosen = DefaultMatcher(redirects=read_redirects(redirects, options.base) if redirects else None)
+    else:
+        if redirects:
+            raise InputError("the delta-ld matcher reads no redirects. Leave out --matcher or --redirects.")
+        extras = [
+            read(path, ReadOptions(base=options.base)) if path else None for path in (old_extra, new_extra)
+        ]
+        chosen = DeltaLD(**given, old_extra=extras[0], new_extra=extras[1])
     with tempfile.TemporaryDirectory(prefix="moorline-") as folder, progress_bar() as progress:
         before, after = Path(folder, "old.parquet"), Path(folder, "new.parquet")
         first = ingest(old, before, options, portion(progress, 0, 0.25))
@@ -74,7 +90,7 @@ def diff(
         comparison = compare(
             scan(before),
             scan(after),
-            matcher=paper,
+            matcher=chosen,
             ignore=[expand(predicate, prefixes) for predicate in ignore or []],
             progress=portion(progress, 0.5, 0.9),
         )
