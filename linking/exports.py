@@ -33,7 +33,7 @@ def as_linkset(run: Run, pairs: pl.DataFrame) -> pl.DataFrame:
     """Pairs of a run in the form that `write_links` takes."""
     link_type = pl.lit(run.interlink.link_type)
     return pairs.select(
-        "source", "target", link_type=link_type, score=pl.col("score").clip(0, 1), positive=True
+        "source", "target", link_type=link_type, score=pl.col("score").fill_null(1).clip(0, 1), positive=True
     )
 
 
@@ -90,7 +90,7 @@ def write_output(spec: Spec, runs: Sequence[Run], name: str, path: Path) -> None
         for output in (*run.interlink.outputs, *spec.outputs)
         if _name(output) == name
     ]
-    links = pl.concat(as_linkset(run, run.pairs.filter(_takes(output))) for run, output in filled)
+    links = pl.concat(as_linkset(run, _taken(output, run.pairs)) for run, output in filled)
     run, output = filled[0]
     params, interlink = dict(output.params), run.interlink
     named = OUTPUT_FORMATS.get(params.get("format", "").lower().replace("-", ""), "ntriples")
@@ -104,13 +104,15 @@ def write_output(spec: Spec, runs: Sequence[Run], name: str, path: Path) -> None
     write_links(links.unique(["source", "target", "link_type"], maintain_order=True), path, syntax, about)
 
 
-def _takes(output: Output) -> pl.Expr:
-    takes = pl.col("status").is_in(["accepted", "review"])
+def _taken(output: Output, pairs: pl.DataFrame) -> pl.DataFrame:
+    takes, score = pl.col("status").is_in(["accepted", "review"]), pl.col("score")
+    if "decision" in pairs.columns:  # a person's word is worth full confidence
+        score = pl.when(pl.col("decision") == "accept").then(1.0).otherwise(score)
     if output.minimum is not None:
-        takes &= pl.col("score") >= output.minimum - TOLERANCE
+        takes &= score >= output.minimum - TOLERANCE
     if output.maximum is not None and output.maximum < 1:
-        takes &= pl.col("score") < output.maximum - TOLERANCE
-    return takes
+        takes &= score < output.maximum - TOLERANCE
+    return pairs.filter(takes)
 
 
 def _name(output: Output) -> str:

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 
+import polars as pl
+
+from linking.decisions import overrule
 from linking.entities import Data
 from linking.running import Run, evaluator_for, run
 from linking.spec import Spec
@@ -9,8 +12,17 @@ from triples.errors import InputError
 from triples.progress import Progress, portion, silent
 
 
-def link(spec: Spec, data: Mapping[str, Data], *, progress: Progress = silent) -> list[Run]:
-    """Run each interlink of the spec. `data` has a dataset for each data source that they name."""
+def link(
+    spec: Spec,
+    data: Mapping[str, Data],
+    *,
+    decisions: pl.DataFrame | None = None,
+    progress: Progress = silent,
+) -> list[Run]:
+    """Run each interlink of the spec. `data` has a dataset for each data source that they name.
+
+    `decisions` has the columns source, target and decision (accept, reject or unsure). They overrule it.
+    """
     if absent := [name for name in source_ids(spec) if name not in data]:
         raise InputError(f"no data was given for the data source {absent[0]}.")
     runs = []
@@ -19,7 +31,14 @@ def link(spec: Spec, data: Mapping[str, Data], *, progress: Progress = silent) -
         step("Selecting entities", 0)
         source, target = data[interlink.source.source], data[interlink.target.source]
         evaluator = evaluator_for(interlink, source, target, dict(spec.prefixes))
-        runs.append(run(interlink, evaluator, portion(step, 0.1, 1)))
+        found = run(interlink, evaluator, portion(step, 0.1, 1))
+        if decisions is not None:
+            # A decision about entities of another interlink, or of other data, is not about this one.
+            ours = pl.col("source").is_in(evaluator.source.terms.implode()) & pl.col("target").is_in(
+                evaluator.target.terms.implode()
+            )
+            found = overrule(found, decisions.filter(ours))
+        runs.append(found)
     return runs
 
 

@@ -30,6 +30,7 @@ class RunReport:
     pairs_compared: int
     method: str  # how candidates were chosen
     lossless: bool
+    duplicates: bool = False  # one set of entities and a symmetric link type, so that a pair has no direction
     estimated_missed: int | None = None  # from a sample scored in full, if links may have been lost
     best_score: float | None = None
     why_no_links: tuple[str, ...] = ()
@@ -82,11 +83,16 @@ def run(interlink: Interlink, evaluator: Evaluator, progress: Progress = silent)
         method=candidates.method,
         lossless=candidates.lossless,
         estimated_missed=missed,
+        duplicates=_finds_duplicates(interlink, evaluator),
         best_score=best,
     )
     if pairs.filter(status="accepted").is_empty():
         report = replace(report, why_no_links=why_no_links(interlink, evaluator, best))
     return Run(interlink, pairs, report, evaluator.learned)
+
+
+def _finds_duplicates(interlink: Interlink, evaluator: Evaluator) -> bool:
+    return evaluator.source is evaluator.target and interlink.link_type in SYMMETRIC
 
 
 def _overlap(evaluator: Evaluator) -> int:
@@ -121,7 +127,7 @@ def _missed(evaluator: Evaluator, interlink: Interlink, scored: pl.DataFrame) ->
 def _decide(scored: pl.DataFrame, interlink: Interlink, evaluator: Evaluator) -> pl.DataFrame:
     scored = scored.with_columns(pl.col("score").round(9))
     scored = ranked = scored.sort("score", "source", "target", descending=[True, False, False])
-    duplicates = evaluator.source is evaluator.target and interlink.link_type in SYMMETRIC
+    duplicates = _finds_duplicates(interlink, evaluator)
     if duplicates:
         # A rule need not be symmetric, so each pair keeps its better direction.
         both = pl.col("source", "target")

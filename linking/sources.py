@@ -34,6 +34,12 @@ class Loaded:
     data: dict[str, Data]
     problems: list[Problem]
 
+    @property
+    def bases(self) -> tuple[str, str]:
+        """Those of the first interlink's source and target."""
+        first = self.spec.interlinks[0]
+        return self.data[first.source.source].base, self.data[first.target.source].base
+
 
 def bases(base: str | None) -> tuple[str, str]:
     """The source's and the target's. They differ, so that row 1 of one table is not row 1 of the other."""

@@ -15,17 +15,17 @@ from django.core.wsgi import get_wsgi_application
 
 from triples.errors import InputError
 from triples.files import write_text
-from workbench.accounts.links import new_link, owner
+from workbench.accounts.links import new_link, owner, reviewer
 from workbench.demo import create_demo
 
 ADDRESS_FILE = settings.HOME / "address"
 MAX_UPLOAD = 100 << 30
 
 
-def sign_in_url() -> str:
+def sign_in_url(name: str | None = None) -> str:
     """A new one-time link, at the address where the server last listened."""
     address = ADDRESS_FILE.read_text() if ADDRESS_FILE.exists() else "http://127.0.0.1:8000"
-    return address + new_link(owner())
+    return address + new_link(reviewer(name) if name else owner())
 
 
 def run(host: str, port: int, *, demo: bool, open_browser: bool) -> None:

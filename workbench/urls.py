@@ -7,4 +7,6 @@ urlpatterns = [
     path("", include("workbench.datasets.urls")),
     path("", include("workbench.changes.urls")),
     path("", include("workbench.links.urls")),
+    path("", include("workbench.editor.urls")),
+    path("", include("workbench.review.urls")),
 ]

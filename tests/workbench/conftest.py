@@ -13,7 +13,6 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect, sync_playwright
 
 from workbench.accounts.links import owner
-from workbench.changes import results
 from workbench.jobs import running
 from workbench.jobs.models import Job
 
@@ -24,7 +23,6 @@ expect.set_options(timeout=30_000)
 @pytest.fixture
 def curator(client, db, settings, tmp_path):
     settings.HOME = tmp_path
-    results._load.cache_clear()
     client.force_login(owner())
     return client
 
@@ -68,8 +66,8 @@ class Server:
     environment: dict
     link: str
 
-    def sign_in_link(self):
-        return subprocess.check_output([MOORLINE, "sign-in"], env=self.environment, text=True).strip()
+    def sign_in_link(self, *options):
+        return subprocess.check_output([MOORLINE, "sign-in", *options], env=self.environment, text=True).strip()
 
 
 @contextmanager

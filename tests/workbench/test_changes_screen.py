@@ -18,7 +18,7 @@ NEW = """
 :lane :name "Mill Lane" ; :passes :m17 .
 :light :name "Gull <b>Light</b>" ; :signal [ :colour "red" ; :flashes (1 2) ] .
 """
-PAIR = {"old": EX + "mill", "new": EX + "m17"}
+PAIR = {"source": EX + "mill", "target": EX + "m17"}
 PAPER = {"matcher": "delta-ld", "accept": 80, "audit": 40, "critical": 98}
 
 
@@ -49,13 +49,13 @@ def test_anonymous_statements_have_their_own_list(curator, url):
 
 
 def test_a_rejection_overrules_later_runs_until_it_is_undone(curator, url, work):
-    curator.post(url + "decide/", PAIR | {"verdict": "reject"})
+    desk = url.replace("comparisons", "review/moves")
+    curator.post(desk + "decide/", PAIR | {"verdict": "reject"})
     curator.post(url + "matcher/", PAPER)
     work()
     assert renewed(curator, url) == 0
-    curator.post(url + "decide/", PAIR | {"verdict": "undo"})
+    curator.post(desk + "undo/")
     assert renewed(curator, url) == 1
-    assert len(curator.get(url + "resource/", PAIR).context["history"]) == 2
 
 
 def test_thresholds_and_additional_information_reach_the_matcher(curator, url, work, upload):

@@ -51,8 +51,9 @@ def test_from_two_dropped_files_to_a_download(page):
     expect(page.locator(".tree")).to_contain_text("wheel")
     page.go_back()
 
-    page.get_by_role("link", name="To review").click()
-    page.get_by_role("button", name="Accept").first.click()
+    page.get_by_role("link", name="Review", exact=True).click()
+    page.locator("#desk [data-source]").wait_for()
+    page.get_by_role("button", name="Accept").click()
     expect(page.get_by_text("Nothing awaits review")).to_be_visible()
     page.get_by_role("link", name="Changes", exact=True).click()
     expect(page.locator(".tile b")).to_have_text(["1", "0", "0", "1", "1"])

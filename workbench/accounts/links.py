@@ -14,6 +14,11 @@ from workbench.accounts.models import SignInLink
 LIFETIME = timedelta(hours=24)
 
 
+def reviewer(name: str) -> User:
+    """The account of that name, which is created if it is new."""
+    return User.objects.get_or_create(username=name, defaults={"password": make_password(None)})[0]
+
+
 def owner() -> User:
     """The account of whoever runs the server."""
     defaults = {"is_superuser": True, "password": make_password(None)}

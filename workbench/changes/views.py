@@ -18,10 +18,9 @@ from workbench.changes.comparing import comparison_of, start_run
 from workbench.changes.forms import MatcherForm
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset, Version
-from workbench.review.models import Verdict
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, page_of_rows
-from workbench.ui.requests import is_fragment, user_of
+from workbench.ui.requests import is_fragment
 
 SEARCHED = ("label", "old_label", "old", "new")
 
@@ -90,15 +89,6 @@ def choose(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @with_results
-def doubtful(request: HttpRequest, comparison: Comparison) -> HttpResponse:
-    loaded = results.load(comparison)
-    page, rows = page_of_rows(
-        request, loaded.labelled(loaded.found.review).lazy().filter(containing(request, *SEARCHED))
-    )
-    return _render(request, "doubtful", comparison, page=page, cards=cards.previews(comparison, loaded, rows))
-
-
-@with_results
 def anonymous(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     page, rows = page_of_rows(request, _anonymous(comparison).filter(containing(request, "p", "o")), 100)
     return _render(request, "anonymous", comparison, page=page, rows=rows.to_dicts())
@@ -128,24 +118,7 @@ def resource(request: HttpRequest, comparison: Comparison) -> HttpResponse:
         card=cards.in_full(comparison, loaded, facts),
         tree=tree,
         rivals=cards.previews(comparison, loaded, related.head(10)),
-        history=comparison.dataset.ledger.decisions.filter(source=old, target=new).select_related("user"),
     )
-
-
-@require_POST
-@with_results
-def decide(request: HttpRequest, comparison: Comparison) -> HttpResponse:
-    old, new = (as_iri(request.POST.get(end, "")) for end in ("old", "new"))
-    verdict = request.POST.get("verdict")
-    if (
-        verdict not in Verdict.values
-        or results.load(comparison).found.pairs.filter(old=old, new=new).is_empty()
-    ):
-        raise Http404
-    comparison.dataset.ledger.decisions.create(source=old, target=new, verdict=verdict, user=user_of(request))
-    if "from_list" in request.POST:
-        return redirect("changes:doubtful", comparison.pk)
-    return redirect(cards.pair_url(comparison, old, new))
 
 
 @with_results

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from workbench.cli.output import AsJson, progress_bar, show, warn
+from workbench.cli.output import AsJson, Decisions, progress_bar, show, warn
 
 # The library has these enumerations too, but importing it would make help slow.
 Cardinality = Literal["one-to-one", "many-to-one", "one-to-many", "many-to-many"]
@@ -49,6 +49,7 @@ def link(
     source_class: ClassIri = None,
     target_class: ClassIri = None,
     cardinality: Annotated[Cardinality | None, Option(help="How many links an entity may have.")] = None,
+    decisions: Decisions = None,
     base: Base = None,
     source_id_column: IdColumn = None,
     target_id_column: IdColumn = None,
@@ -56,6 +57,7 @@ def link(
 ) -> None:
     """Find links between two datasets, or duplicates in one."""
     import linking
+    from linking.decisions import read_decisions
     from linking.exports import summary, write_runs
     from linking.sources import Override, load
     from triples.progress import portion
@@ -74,7 +76,10 @@ def link(
             cardinality=cardinality,
             progress=portion(progress, 0, 0.3),
         )
-        runs = linking.link(loaded.spec, loaded.data, progress=portion(progress, 0.3, 0.95))
+        decided = read_decisions(decisions, *loaded.bases) if decisions else None
+        runs = linking.link(
+            loaded.spec, loaded.data, decisions=decided, progress=portion(progress, 0.3, 0.95)
+        )
         write_runs(loaded.spec, runs, loaded.data, out)
     for problem in loaded.problems[:10]:
         warn(problem)

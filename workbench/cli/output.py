@@ -3,11 +3,16 @@
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+Decisions = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A review.csv with a decision column, which overrules the run."),
+]
 
 
 @contextmanager

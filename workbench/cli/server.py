@@ -21,12 +21,14 @@ def serve(
     run(host, port, demo=demo, open_browser=not no_browser)
 
 
-def sign_in() -> None:
+def sign_in(
+    user: Annotated[str | None, Option(metavar="NAME", help="For this person, and not for yourself.")] = None,
+) -> None:
     """Print another one-time sign-in link."""
     start_django(migrate=True)
     from workbench.serving import sign_in_url
 
-    print(sign_in_url())
+    print(sign_in_url(user))
 
 
 def manage(context: typer.Context) -> None:

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 
 from linking.entities import choose
 from linking.evaluation import PAIR
-from linking.running import SYMMETRIC, TOLERANCE
+from linking.running import TOLERANCE
 from triples.reading import scan
 from workbench.evaluation.screen import Earlier, Subject, screen
 from workbench.links import pairs, results
@@ -24,7 +24,7 @@ def evaluation(request: HttpRequest, pk: int) -> HttpResponse:
         source=result.source,
         target=result.target,
         pairs=results.load(result).run.pairs,
-        undirected=result.source == result.target and result.link_type in SYMMETRIC,
+        undirected=result.report["duplicates"],
         why_missing=partial(_why_missing, result),
         pair_url=partial(pairs.pair_url, result),
         history=_history(result),

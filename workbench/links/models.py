@@ -87,6 +87,7 @@ class Result(models.Model):
     ledger = models.ForeignKey(Ledger, models.RESTRICT)  # one for each task and link type
     report = models.JSONField()
     counts = models.JSONField()  # of pairs, by status
+    counts_of = models.PositiveBigIntegerField(default=0)  # the revision of the ledger that they include
 
     class Meta:
         ordering = ["position"]

@@ -7,13 +7,16 @@ from django.urls import reverse
 
 from linking import Explanation
 from linking.explaining import explain, path_text
-from linking.rule import Compare, Path, Side, Step, walk
+from linking.rule import Compare, Input, Path, Side, Step, side_of, walk
 from triples.describe import describe
 from workbench.links import results
 from workbench.links.models import Result
 from workbench.ui import aligned
 from workbench.ui.names import Name, names_in
 from workbench.ui.pairs import Pair, named_pairs
+
+# A comparison this large reads most of a description, which is shown in full anyway.
+MANY_NODES = 12
 
 
 @dataclass(frozen=True)
@@ -41,26 +44,21 @@ def tree(result: Result, source: str, target: str) -> Explanation:
 def detail(result: Result, source: str, target: str) -> Detail:
     loaded = results.load(result)
     evaluator, pairs = loaded.on_pairs(pl.DataFrame({"source": [source], "target": [target]}))
-    compared = _compared_paths(result)
-    predicates = [
-        step.predicate
-        for paths, _ in compared
-        for path in paths
-        for step in path.steps
-        if isinstance(step, Step)
-    ]
-    names = names_in([result.source], predicates)
+    compared = _compared(result)
+    names = names_in(
+        [result.source], [predicate for inputs in compared for predicate in _predicates(inputs[0])]
+    )
     rows = []
-    for ends in compared:
-        left, right = ([value for path in paths for value in evaluator.lists(path)[0]] for paths in ends)
-        words = [
-            " › ".join(names[step.predicate].words for step in path.steps if isinstance(step, Step)) or "IRI"
-            for path in ends[0]
-        ]
+    for inputs in compared:
+        left, right = (list(evaluator.lists(value).fill_null([])[0]) for value in inputs)
+        paths = [[node for node in walk(value) if isinstance(node, Path)] for value in inputs]
         written = " ↔ ".join(
-            dict.fromkeys(", ".join(path_text(path, loaded.prefixes) for path in paths) for paths in ends)
+            dict.fromkeys(", ".join(path_text(path, loaded.prefixes) for path in each) for each in paths)
         )
-        rows.append(aligned.row_of_texts(Name(written, written, ", ".join(words)), left, right))
+        words = ", ".join(
+            " › ".join(names[term].words for term in _predicates(path)) or "IRI" for path in paths[0]
+        )
+        rows.append(aligned.row_of_texts(Name(written, written, words), left, right))
     descriptions = []
     for version, term in ((result.source, source), (result.target, target)):
         triples = describe(version.triples(), [term])
@@ -69,14 +67,26 @@ def detail(result: Result, source: str, target: str) -> Detail:
     return Detail(explain(evaluator, pairs, loaded.prefixes)[0], rows, descriptions)
 
 
-def _compared_paths(result: Result) -> list[tuple[tuple[Path, ...], tuple[Path, ...]]]:
-    """For each comparison its source paths and its target paths, and no such pair twice."""
+def _predicates(value: Input) -> list[str]:
+    paths = (node for node in walk(value) if isinstance(node, Path))
+    return [step.predicate for path in paths for step in path.steps if isinstance(step, Step)]
 
-    def paths(node: Compare, side: Side) -> tuple[Path, ...]:
-        found = (
-            Path(side, each.steps) for each in walk(node) if isinstance(each, Path) and each.side is side
-        )
-        return tuple(dict.fromkeys(found))
 
-    comparisons = [node for node in walk(result.interlink.rule.root) if isinstance(node, Compare)]
-    return list(dict.fromkeys((paths(node, Side.SOURCE), paths(node, Side.TARGET)) for node in comparisons))
+def _compared(result: Result) -> list[tuple[Input, Input]]:
+    """What each comparison reads of the source and of the target, before it is cleaned up."""
+
+    def raw(value: Input) -> Input:
+        if isinstance(value, Path):
+            return Path(value.side, value.steps)
+        return raw(value.inputs[0]) if len(value.inputs) == 1 else value
+
+    nodes = [node for node in walk(result.interlink.rule.root) if isinstance(node, Compare)]
+    found: list[tuple[Input, Input]] = []
+    seen: set[tuple[Side, str]] = set()
+    for node in sorted(nodes, key=lambda node: len([*walk(node)]) > MANY_NODES):
+        source, target = sorted(map(raw, node.inputs), key=side_of)
+        read = {(each.side, repr(each.steps)) for each in walk(node) if isinstance(each, Path)}
+        if not read <= seen and not (found and len([*walk(node)]) > MANY_NODES):
+            found.append((source, target))
+            seen |= read
+    return found

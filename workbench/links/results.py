@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 import linking
+from linking.decisions import overrule
 from linking.evaluator import Evaluator, Pairs
 from linking.explaining import on_pairs
 from linking.running import RunReport
@@ -15,6 +16,7 @@ from triples.reading import scan
 from triples.write import write_parquet
 from workbench.datasets.models import Version
 from workbench.links.models import Result
+from workbench.review import ledger
 
 
 def data_of(versions: Mapping[str, Version]) -> dict[str, linking.Data]:
@@ -63,3 +65,29 @@ def _load(result: Result, folder: Path) -> Loaded:
     data = data_of({"source": result.source, "target": result.target})
     prefixes = result.source.report["prefixes"] | result.target.report["prefixes"]
     return Loaded(run, data["source"], data["target"], prefixes | dict(result.run.revision.spec.prefixes))
+
+
+def settled(result: Result) -> linking.Run:
+    """The run as today's decisions leave it."""
+    return _settled(result, result.folder, ledger.revision(result.ledger_id))
+
+
+@lru_cache(maxsize=4)
+def _settled(result: Result, folder: Path, revision: int) -> linking.Run:
+    decisions = ledger.standing(result.ledger_id).lazy()
+    for end, version in (("source", result.source), ("target", result.target)):
+        # A decision about a resource that has gone must not bring its link back.
+        decisions = decisions.join(
+            version.catalogue(), left_on=end, right_on="resource", how="semi", maintain_order="left"
+        )
+    return overrule(load(result).run, decisions.collect())
+
+
+def counted(result: Result) -> Result:
+    """The result, with its stored counts brought up to date with the decisions."""
+    revision = ledger.revision(result.ledger_id)
+    if result.counts_of != revision:
+        result.counts = dict(settled(result).pairs["status"].value_counts().iter_rows())
+        result.counts_of = revision
+        result.save(update_fields=["counts", "counts_of"])
+    return result

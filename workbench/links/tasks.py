@@ -1,18 +1,15 @@
 """Creating link tasks and revising their specs."""
 
 from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from triples.errors import InputError
-from triples.files import write_text
 from workbench.links.forms import SpecForm
 from workbench.links.models import LinkTask, Revision, Run
 from workbench.links.running import revise, start_run
 from workbench.projects.models import Project
-from workbench.ui.downloads import download
-from workbench.ui.paging import page_of
 from workbench.ui.requests import posted_name, rename, user_of
 
 
@@ -34,29 +31,7 @@ def task(request: HttpRequest, pk: int) -> HttpResponse:
     run = Run.objects.filter(revision__task=task).first()
     if run and run.job and run.job.is_unfinished:
         return redirect(run.job)
-    return redirect("links:spec", task.pk)
-
-
-def spec(request: HttpRequest, pk: int) -> HttpResponse:
-    task = get_object_or_404(LinkTask, pk=pk)
-    latest = task.revisions.all()[0]
-    form = SpecForm(task.project, latest, request.POST, request.FILES)
-    if form.is_valid():
-        if (form.text, form.datasets()) != (latest.xml, latest.datasets):
-            latest = revise(
-                task, form.text, form.datasets(), user_of(request), request.POST.get("note", "")[:200]
-            )
-        return _run(request, latest)
-    revisions = task.revisions.select_related("user").prefetch_related("runs__results")
-    context = {
-        "project": task.project,
-        "task": task,
-        "result": next(iter(task.latest_results()), None),
-        "form": form,
-        "latest": latest,
-        "page": page_of(request, revisions, 10),
-    }
-    return render(request, "links/spec.html", context)
+    return redirect("editor:rule", task.pk)
 
 
 def _run(request: HttpRequest, revision: Revision) -> HttpResponse:
@@ -64,24 +39,12 @@ def _run(request: HttpRequest, revision: Revision) -> HttpResponse:
         return redirect(start_run(revision))
     except InputError as error:
         messages.error(request, str(error))
-        return redirect("links:spec", revision.task_id)
+        return redirect("editor:rule", revision.task_id)
 
 
 @require_POST
 def run_again(request: HttpRequest, pk: int) -> HttpResponse:
     return _run(request, get_object_or_404(LinkTask, pk=pk).revisions.all()[0])
-
-
-@require_POST
-def restore(request: HttpRequest, pk: int) -> HttpResponse:
-    old = get_object_or_404(Revision, pk=pk)
-    note = f"Restored from revision {old.number}"
-    return _run(request, revise(old.task, old.xml, old.datasets, user_of(request), note))
-
-
-def revision_file(request: HttpRequest, pk: int) -> FileResponse:
-    revision = get_object_or_404(Revision, pk=pk)
-    return download(f"{revision.task} {revision.number}.xml", lambda path: write_text(path, revision.xml))
 
 
 @require_POST

@@ -34,7 +34,7 @@ def context_of(result: Result) -> dict[str, Any]:
     return {
         "project": result.project,
         "task": result.task,
-        "result": result,
+        "result": results.counted(result),
         "siblings": result.run.results.all(),
         "superseded": result not in newest,
         "outdated": any(end.dataset.sequence()[-1:] != [end] for end in (result.source, result.target)),
@@ -45,13 +45,13 @@ def context_of(result: Result) -> dict[str, Any]:
 
 def links(request: HttpRequest, pk: int) -> HttpResponse:
     result = result_of(pk)
-    found = results.load(result).run.pairs
+    found = results.settled(result).pairs
     kept = pl.col("status").is_in(["accepted", "review"])
     status, score = request.GET.get("status"), pl.col("score")
     low, high = number_in(request, "low", -1), number_in(request, "high", 1)
     listed = found.lazy().filter(
         pl.col("status") == status if status else kept,
-        score >= low,
+        score.fill_null(1) >= low,
         (score < high) | (high >= 1),
         containing(request, "source_label", "target_label", "source", "target"),
     )
@@ -60,7 +60,7 @@ def links(request: HttpRequest, pk: int) -> HttpResponse:
         "page": page,
         "pairs": pairs.listed(result, rows),
         "histogram": charts.histogram(
-            found.filter(kept)["score"], result.interlink.accept, result.interlink.verify
+            found.filter(kept)["score"].drop_nulls(), result.interlink.accept, result.interlink.verify
         ),
     }
     return render(request, "links/links.html", context_of(result) | context)
@@ -71,7 +71,7 @@ def pair(request: HttpRequest, pk: int) -> HttpResponse:
     source, target = (as_iri(request.GET.get(end, "")) for end in ("source", "target"))
     if is_fragment(request):
         return render(request, "ui/tree_fragment.html", {"tree": pairs.tree(result, source, target)})
-    found = results.load(result).run.pairs
+    found = results.settled(result).pairs
     this = pl.DataFrame({"source": [source], "target": [target]}).join(
         found, on=["source", "target"], how="left"
     )
@@ -97,7 +97,7 @@ def score(request: HttpRequest, pk: int) -> HttpResponse:
         for line, written in ends.filter(asked[end].is_null()).select("line", end).iter_rows():
             problems.append((line, f"{written} is not in {version.dataset}, {version}."))
     asked = asked.drop_nulls()
-    statuses = loaded.run.pairs.select("source", "target", "status")
+    statuses = results.settled(result).pairs.select("source", "target", "status")
     scored = asked.with_columns(loaded.scores(asked)).join(
         statuses, on=["source", "target"], how="left", maintain_order="left"
     )
@@ -150,7 +150,7 @@ def export(request: HttpRequest, pk: int, name: str) -> FileResponse:
         target_base=loaded.target.base,
         prefixes=loaded.prefixes,
     )
-    links = as_linkset(loaded.run, loaded.run.links)
+    links = as_linkset(loaded.run, results.settled(result).links)
     return download(
         f"links{LINK_FORMATS[name].extension}", lambda path: write_links(links, path, name, about)
     )
@@ -160,5 +160,5 @@ def output(request: HttpRequest, pk: int, name: str) -> FileResponse:
     run = result_of(pk).run
     if name not in output_names(run.revision.spec):
         raise Http404
-    runs = [results.load(result).run for result in run.results.all()]
+    runs = [results.settled(result) for result in run.results.all()]
     return download(name, lambda path: write_output(run.revision.spec, runs, name, path))

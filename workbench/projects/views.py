@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from workbench.changes.timeline import timeline
+from workbench.links.results import counted
 from workbench.projects.models import Project
 from workbench.ui.paging import page_of
 from workbench.ui.requests import posted_name, rename
@@ -24,11 +25,19 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
     datasets = [(dataset, timeline(dataset)) for dataset in project.datasets.all()]
     comparisons = [step.comparison for _, steps in datasets for step in steps if step.comparison]
+    tasks = [(task, [*map(counted, task.latest_results())]) for task in project.link_tasks.all()]
+    queues = [
+        *(
+            ("moves", each.pk, f"{each.dataset}, {each}", each.summary.get("to_review"))
+            for each in comparisons
+        ),
+        *(("links", each.pk, task, each.counts.get("review")) for task, results in tasks for each in results),
+    ]
     context = {
         "project": project,
         "datasets": datasets,
-        "waiting": [comparison for comparison in comparisons if comparison.summary.get("to_review")],
-        "tasks": [(task, task.latest_results()) for task in project.link_tasks.all()],
+        "waiting": [queue for queue in queues if queue[-1]],
+        "tasks": tasks,
         "jobs": project.jobs.all()[:5],
         "busy": project.jobs.unfinished().exists(),
     }

@@ -51,7 +51,14 @@ def percent(share: float) -> str:
 
 @register.inclusion_tag("ui/tab.html", takes_context=True)
 def tab(
-    context: template.RequestContext, view: str, pk: int, label: str, count: int | None = None, tone: str = ""
+    context: template.RequestContext, view: str, pk: int, label: str, count: int | None = None
 ) -> dict[str, object]:
     url = reverse(view, args=[pk])
-    return {"url": url, "current": context.request.path == url, "label": label, "count": count, "tone": tone}
+    return {"url": url, "current": context.request.path == url, "label": label, "count": count}
+
+
+@register.inclusion_tag("ui/tab.html", takes_context=True)
+def review_tab(context: template.RequestContext, kind: str, pk: int, count: int | str) -> dict[str, object]:
+    url = reverse("review:desk", args=[kind, pk])
+    current = context.request.path.startswith(url)
+    return {"url": url, "current": current, "label": "Review", "count": count or 0, "tone": "review"}

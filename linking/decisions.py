@@ -1,0 +1,108 @@
+"""People's decisions about pairs, which overrule every run."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from linking.evaluation import PAIR, oriented
+from linking.linksets.model import refuse
+from linking.linksets.tabular import NO, YES
+from linking.running import Run
+from linking.spec import Cardinality, Interlink
+from triples.cells import TableOptions
+from triples.errors import InputError
+from triples.tables import from_written, read_cells, under_header
+from triples.terms import bracket, unbracket
+
+DECISIONS = pl.Schema({"source": pl.String, "target": pl.String, "decision": pl.String})
+VERDICTS = dict.fromkeys(YES, "accept") | dict.fromkeys(NO, "reject") | {"unsure": "unsure", "?": "unsure"}
+
+
+def read_decisions(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
+    """source, target, decision and link_type (or null), from a review.csv with a `decision` column."""
+    rows, lines = under_header(read_cells(path, TableOptions()), TableOptions())
+    columns = {name.lower(): rows[name] for name in rows.columns}
+    ends = next((names for names in (PAIR, ["old", "new"]) if set(names) <= set(columns)), None)
+    if ends is None or "decision" not in columns:
+        needed = "decision" if ends else "source and target, or old and new"
+        raise InputError(f"has no column named {needed}. Its columns: {', '.join(rows.columns)}.", path.name)
+    filled = pl.DataFrame(
+        {
+            "source": columns[ends[0]],
+            "target": columns[ends[1]],
+            "decision": columns["decision"].str.to_lowercase(),
+            "link_type": columns.get("link_type", columns["decision"].clear(rows.height)),
+            "line": lines,
+        }
+    ).drop_nulls("decision")
+    unknown = ~pl.col("decision").is_in(list(VERDICTS))
+    refuse(filled, unknown, "decision", "the decision “{}” is not accept, reject or unsure.", path.name)
+    half = pl.any_horizontal(pl.col(PAIR).is_null())
+    refuse(filled, half, "decision", f"a decision needs both {ends[0]} and {ends[1]}.", path.name)
+    return filled.select(
+        source=from_written(pl.col("source"), source_base),
+        target=from_written(pl.col("target"), target_base),
+        decision=pl.col("decision").replace(VERDICTS),
+        link_type=bracket(unbracket(pl.col("link_type"))),
+    )
+
+
+def single_ends(interlink: Interlink) -> list[str]:
+    """The ends at which an entity may have one link only."""
+    one_target = interlink.limit == 1 or interlink.cardinality in (
+        Cardinality.ONE_TO_ONE,
+        Cardinality.MANY_TO_ONE,
+    )
+    one_source = interlink.cardinality in (Cardinality.ONE_TO_ONE, Cardinality.ONE_TO_MANY)
+    return ["source"] * one_target + ["target"] * one_source
+
+
+def overrule(run: Run, decisions: pl.DataFrame) -> Run:
+    """The run as the decisions (source, target, decision) leave it. Later decisions win.
+
+    Its pairs gain the column `decision` and the status `rejected`, and an accepted pair that the run never
+    found joins them without a score. Accepting a pair outranks its rivals. Where a decision leaves an entity
+    without a link, its best remaining candidate goes to review.
+    """
+    if "link_type" in decisions.columns:
+        decisions = decisions.filter(
+            pl.col("link_type").fill_null(run.interlink.link_type) == run.interlink.link_type
+        )
+    if decisions.is_empty():
+        return replace(run, pairs=run.pairs.with_columns(decision=pl.lit(None, pl.String)))
+    decided = oriented(decisions, run.pairs) if run.report.duplicates else decisions
+    decided = decided.select(DECISIONS.names()).unique(PAIR, keep="last", maintain_order=True)
+    ends, accepted = single_ends(run.interlink), decided.filter(decision="accept")
+    standing = accepted.filter(True, *(pl.col(end).is_last_distinct() for end in ends))
+
+    def shares_an_end(others: pl.DataFrame) -> pl.Expr:
+        taken = (
+            pl.concat(others.select(PAIR).get_columns()) if run.report.duplicates else others[end]
+            for end in ends
+        )
+        return pl.any_horizontal(
+            False, *(pl.col(end).is_in(each.implode()) for end, each in zip(ends, taken, strict=True))
+        )
+
+    held = pl.col("status").is_in(["accepted", "review"])
+    status = (
+        pl.when("stands")
+        .then(pl.lit("accepted"))
+        .when(pl.col("decision") == "reject")
+        .then(pl.lit("rejected"))
+        .when(shares_an_end(standing))
+        .then(pl.lit("outranked"))
+        .when(pl.col("decision") == "unsure")
+        .then(pl.lit("review"))
+        .otherwise("status")
+    )
+    decided = decided.join(standing.select(*PAIR, stands=True), on=PAIR, how="left", maintain_order="left")
+    pairs = run.pairs.join(decided, on=PAIR, how="full", coalesce=True, maintain_order="left_right")
+    pairs = pairs.with_columns(was_held=held, status=status).with_row_index("row")
+
+    waiting = pairs.filter(pl.col("status") == "outranked", shares_an_end(pairs.filter("was_held", ~held)))
+    heirs = waiting.filter(~shares_an_end(pairs.filter(held)))
+    heirs = heirs.filter(True, *(pl.col(end).is_first_distinct() for end in ends))
+    promoted = pl.when(pl.col("row").is_in(heirs["row"].implode())).then(pl.lit("review")).otherwise("status")
+    return replace(run, pairs=pairs.with_columns(status=promoted).drop("row", "stands", "was_held"))

@@ -1,0 +1,78 @@
+"""A run's pairs on the review desk."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import polars as pl
+
+from linking import Data, Explanation
+from linking.entities import Entities, choose
+from linking.rule import Path, walk
+from workbench.datasets.models import Version
+from workbench.links import pairs, results
+from workbench.links.models import Result
+from workbench.links.views import context_of, result_of
+from workbench.review import ledger
+from workbench.review.queue import Evidence, Queue
+from workbench.ui.tags import short
+
+
+def queue(pk: int) -> Queue:
+    result = result_of(pk)
+    revision, loaded, interlink = ledger.revision(result.ledger_id), results.load(result), result.interlink
+    reason = (
+        pl.when(pl.col("score") < interlink.accept)
+        .then(pl.lit(f"It scores below {interlink.accept:.3g}, which a link needs."))
+        .when(pl.col("status") == "review", pl.col("decision").is_null())
+        .then(pl.lit("It had lost to a rival, which a decision has set aside."))
+    )
+    return Queue(
+        kind="links",
+        pk=pk,
+        run=f"result-{pk}",
+        frame="links/result.html",
+        context=partial(context_of, result),
+        question=f"Does {short(result.link_type)} hold between these two?",
+        sides=(str(result.source.dataset), str(result.target.dataset)),
+        columns=("source", "target"),
+        link_type=result.link_type,
+        ledger=result.ledger,
+        revision=revision,
+        source=result.source,
+        target=result.target,
+        settled=results.settled(result).pairs.with_columns(reason=reason).drop("decision"),
+        automatic=loaded.run.links,
+        evidence=partial(_evidence, result),
+        counterparts=lambda: choose(loaded.target, interlink.target, loaded.prefixes).terms,
+        changed=partial(_changed, result),
+    )
+
+
+def _evidence(result: Result, source: str, target: str) -> Evidence:
+    detail = pairs.detail(result, source, target)
+    scored = [node for node in _comparisons(detail.tree) if node.score is not None]
+    weakest = min(scored, key=lambda node: node.score or 0) if len(scored) > 1 else None
+    reason = f"The weakest comparison is {weakest.label} on {_first_path(weakest)}." if weakest else ""
+    return Evidence(detail.rows, detail.tree, reason, detail.descriptions)
+
+
+def _comparisons(node: Explanation) -> Iterator[Explanation]:
+    if node.children and node.children[0].values is not None:
+        yield node
+    else:
+        for child in node.children:
+            yield from _comparisons(child)
+
+
+def _first_path(node: Explanation) -> str:
+    return _first_path(node.children[0]) if node.children else node.label.partition(" ")[2] or node.label
+
+
+def _changed(result: Result, end: str, resources: pl.Series, earlier: Version) -> pl.Series:
+    """A link's evidence is the values that the rule reads."""
+    loaded = results.load(result)
+    now = Entities(loaded.source if end == "source" else loaded.target, resources)
+    then = Entities(Data(earlier.triples(), earlier.dataset.base), resources)
+    paths = {node for node in walk(result.interlink.rule.root) if isinstance(node, Path) and node.side == end}
+    differing = (resources.filter(now.values(path) != then.values(path)) for path in paths)
+    return pl.concat([resources.clear(), *differing])

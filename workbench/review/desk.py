@@ -1,0 +1,157 @@
+"""The desk: one pair at a time. Its script keeps the next pair ready while it sends verdicts."""
+
+import json
+import uuid
+from typing import Any
+
+import polars as pl
+from django.core.exceptions import BadRequest
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.views.decorators.http import require_POST
+
+from linking.evaluation import PAIR
+from triples.terms import as_iri
+from workbench.datasets.search import search
+from workbench.review import claims, ledger
+from workbench.review.claims import Ends
+from workbench.review.models import Verdict
+from workbench.review.queue import DECISION, Queue, queue_of
+from workbench.review.spot_checks import sample_of
+from workbench.ui.pairs import named_pairs
+from workbench.ui.requests import user_of
+
+MAX_RIVALS = 9  # one for each digit key
+
+
+def page(request: HttpRequest, queue: Queue, template: str, **context: Any) -> HttpResponse:
+    disputed = queue.listed("disputed").height
+    frame = queue.context() | {"queue": queue, "frame": queue.frame, "disputed": disputed}
+    return render(request, f"review/{template}.html", frame | context)
+
+
+def desk(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    queue = queue_of(kind, pk)
+    asked = _card(request, queue, _ends(request.GET, queue)) if "source" in request.GET else ""
+    return page(request, queue, "desk", asked=asked)
+
+
+def _ends(fields: QueryDict, queue: Queue) -> Ends:
+    source, target = (as_iri(str(fields.get(end, ""))) for end in PAIR)
+    if not queue.knows(source, target):
+        raise Http404
+    return source, target
+
+
+def _card(request: HttpRequest, queue: Queue, ends: Ends) -> str:
+    source, target = ends
+    this = pl.DataFrame([ends], PAIR, orient="row").join(queue.pairs, on=PAIR, how="left")
+    rivals = queue.pairs.filter((pl.col("source") == source) ^ (pl.col("target") == target)).head(MAX_RIVALS)
+    pair, *others = named_pairs(
+        pl.concat([this, rivals.select(this.columns)]), queue.source, queue.target, queue.pair_url
+    )
+    history = ledger.entries(queue.ledger.pk, source=source, target=target)
+    if pair.facts["decision"] == "pending":  # a second verdict is worth more if it is blind
+        history = history.filter(user=user_of(request).username)
+    context = {
+        "queue": queue,
+        "pair": pair,
+        "rivals": others,
+        "evidence": queue.evidence(source, target),
+        "history": history.to_dicts(),
+    }
+    return render_to_string("review/_card.html", context, request)
+
+
+def card(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    queue = queue_of(kind, pk)
+    return HttpResponse(_card(request, queue, _ends(request.GET, queue)))
+
+
+def _waiting(request: HttpRequest, queue: Queue) -> pl.DataFrame:
+    """The pairs of the desk's list that this reviewer can do something about."""
+    name = request.GET.get("list", "review")
+    if name in ("unsure", "disputed"):
+        return queue.listed(name)
+    voted = pl.col("voters").list.contains(user_of(request).username).fill_null(False)
+    undecided = DECISION.is_null() | (DECISION.is_in(["pending", "unsure"]) & ~voted)
+    if name == "sample":
+        return sample_of(queue, request.GET.get("check", "")).filter(undecided)
+    return queue.listed("review").filter(undecided | pl.col("returned"))
+
+
+@require_POST
+def following(request: HttpRequest, kind: str, pk: int) -> JsonResponse:
+    """The pair after the one that is `holding`, passing over those that were `skipped`."""
+    queue = queue_of(kind, pk)
+    try:
+        holding, skipped = (
+            [(as_iri(source), as_iri(target)) for source, target in json.loads(request.POST.get(name, "[]"))]
+            for name in ("holding", "skipped")
+        )
+    except (ValueError, TypeError, AttributeError) as error:
+        raise BadRequest from error
+    waiting = _waiting(request, queue)
+    passed = pl.DataFrame(skipped, dict.fromkeys(PAIR, pl.String), orient="row")
+    open_to_take = waiting.join(passed, on=PAIR, how="anti", maintain_order="left")
+    handed = claims.hand_out(queue, user_of(request), open_to_take, next(iter(holding), None))
+    counts = {name: queue.listed(name).height for name in ("review", "unsure", "disputed")}
+    leftovers = counts | {
+        "skipped": waiting.height - open_to_take.height,
+        "elsewhere": open_to_take.height,
+        "pending": queue.pairs.filter(decision="pending").height,
+    }
+    html = (
+        _card(request, queue, handed)
+        if handed
+        else render_to_string("review/_done.html", {"queue": queue, **leftovers}, request)
+    )
+    return JsonResponse({"html": html, "left": waiting.height, "toReview": counts["review"]})
+
+
+@require_POST
+def release(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    claims.release(queue_of(kind, pk), user_of(request))
+    return HttpResponse(status=204)
+
+
+@require_POST
+def decide(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    queue = queue_of(kind, pk)
+    record(request, queue, [_ends(request.POST, queue)])
+    return HttpResponse(status=204)
+
+
+def record(request: HttpRequest, queue: Queue, pairs: list[Ends]) -> str:
+    """Append the posted verdict on the pairs, and return its key."""
+    verdict, key = request.POST.get("verdict", ""), request.POST.get("key", "")[:40] or uuid.uuid4().hex
+    if verdict not in Verdict.values:
+        raise BadRequest
+    comment, versions = request.POST.get("comment", "").strip(), [queue.source.pk, queue.target.pk]
+    return ledger.record(
+        queue.ledger, user_of(request), f"{queue.ledger.pk}-{key}", verdict, pairs, versions, comment
+    ).key
+
+
+@require_POST
+def undo_last(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    """Undo this reviewer's last verdict on a single pair of these versions, and bring the pair back."""
+    queue, user = queue_of(kind, pk), user_of(request)
+    own = queue.ledger.actions.filter(user=user, undoes=None, undone_by=None)
+    action = own.filter(versions=[queue.source.pk, queue.target.pk]).first()
+    ends = list(action.decisions.values_list(*PAIR)[:2]) if action else []
+    if action is None or len(ends) != 1:
+        return HttpResponse(status=204)
+    ledger.undo(action, user)
+    return HttpResponse(_card(request, queue_of(kind, pk), ends[0]))
+
+
+def counterparts(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    """Search for a target that was never proposed."""
+    queue, query = queue_of(kind, pk), request.GET.get("q", "").strip()
+    found = search(queue.target, query, among=queue.counterparts(), limit=8) if query else None
+    rows = pl.DataFrame({"target": found.terms if found else []}, {"target": pl.String})
+    rows = rows.with_columns(source=pl.lit(as_iri(request.GET.get("source", ""))))
+    context = {"found": found, "pairs": named_pairs(rows, queue.source, queue.target, queue.pair_url)}
+    return render(request, "review/_found.html", context)

@@ -1,0 +1,109 @@
+"""What the desk needs to know about the pairs of a comparison, a link run, or anything else in doubt."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+from django.http import Http404
+from django.urls import reverse
+from django.utils.module_loading import import_string
+
+from linking import Explanation
+from linking.evaluation import PAIR
+from workbench.datasets.models import Version
+from workbench.review import ledger
+from workbench.review.models import Ledger
+from workbench.ui.aligned import Row
+
+# For each kind of queue, the function that makes one from a primary key.
+KINDS = {"moves": "workbench.changes.reviewing.queue", "links": "workbench.links.reviewing.queue"}
+
+DECISION = pl.col("decision")
+LISTS = {
+    "review": ("To review", (pl.col("status") == "review") | pl.col("returned")),
+    "unsure": ("Unsure", (DECISION == "unsure") & (pl.col("status") == "review")),
+    "disputed": ("Disagreements", DECISION == "disputed"),
+    "automatic": ("Matched automatically", (pl.col("status") == "accepted") & DECISION.is_null()),
+    "accepted": ("Accepted by a person", DECISION == "accept"),
+    "rejected": ("Rejected by a person", DECISION == "reject"),
+    "all": ("All pairs", pl.lit(True)),
+}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    rows: list[Row]  # the values, aligned
+    tree: Explanation | None
+    reason: str = ""  # for doubt, where it shows only in the tree
+    descriptions: list[list[Row]] = field(default_factory=list)  # of both ends, if `rows` are not all of them
+
+
+@dataclass(frozen=True, kw_only=True)
+class Queue:
+    kind: str
+    pk: int
+    run: str  # names the automatic matches, and changes when they do
+    frame: str  # the template whose heading and tabs surround the desk
+    context: Callable[[], dict[str, Any]]  # for that template
+    question: str
+    sides: tuple[str, str]  # on screen
+    columns: tuple[str, str]  # in the CSV of decisions
+    link_type: str
+    ledger: Ledger
+    revision: int  # of the ledger, read before `settled` was
+    source: Version
+    target: Version
+    # source, target, score, status, reason, source_label and target_label, after decisions, best first
+    settled: pl.DataFrame
+    automatic: pl.DataFrame  # the pairs that were matched without a person
+    evidence: Callable[[str, str], Evidence]
+    counterparts: Callable[[], pl.Series]  # the targets that a source may be matched with
+    # Of these resources of the source or the target, those whose evidence differs in that earlier version.
+    changed: Callable[[str, pl.Series, Version], pl.Series]
+
+    def url(self, view: str = "desk", **query: Any) -> str:
+        return reverse(f"review:{view}", args=[self.kind, self.pk], query=query)
+
+    def pair_url(self, source: str, target: str) -> str:
+        return self.url(source=source[1:-1], target=target[1:-1])
+
+    @cached_property
+    def pairs(self) -> pl.DataFrame:
+        """`settled`, with each pair's `decision` and `voters`, and whether it has `returned` to the queue."""
+        outcomes = ledger.outcomes(self.ledger.pk)
+        decided = outcomes.with_columns(returned=self._returned(outcomes)).select(
+            *PAIR, "decision", "voters", "returned"
+        )
+        joined = self.settled.join(decided, on=PAIR, how="left", maintain_order="left")
+        return joined.with_columns(pl.col("returned").fill_null(False))
+
+    def _returned(self, outcomes: pl.DataFrame) -> pl.Expr:
+        """Pairs that were decided on earlier versions, in which their evidence was different."""
+        returned = pl.lit(False)
+        for position, (end, now) in enumerate(zip(PAIR, (self.source, self.target), strict=True)):
+            seen = pl.col("versions").list.get(position, null_on_oob=True)
+            earlier = outcomes.filter(seen < now.pk).select(end, seen=seen)
+            for version in Version.objects.filter(pk__in=earlier["seen"].unique().to_list()):
+                changed = self.changed(end, earlier.filter(seen=version.pk)[end].unique(), version)
+                returned |= (seen == version.pk) & pl.col(end).is_in(changed.implode())
+        return returned & DECISION.is_in(["accept", "reject"])
+
+    def listed(self, name: str) -> pl.DataFrame:
+        return self.pairs.filter(LISTS.get(name, LISTS["review"])[1])
+
+    def knows(self, source: str, target: str) -> bool:
+        if not self.settled.filter(source=source, target=target).is_empty():
+            return True
+        ends = ((self.source, source), (self.target, target))
+        return not any(
+            version.catalogue().filter(resource=term).collect().is_empty() for version, term in ends
+        )
+
+
+def queue_of(kind: str, pk: int) -> Queue:
+    if kind not in KINDS:
+        raise Http404
+    queue: Queue = import_string(KINDS[kind])(pk)
+    return queue
