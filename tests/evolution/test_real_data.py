@@ -37,10 +37,11 @@ def test_applying_the_exported_diff_gives_the_new_release(shared, tmp_path, name
         assert 286 <= found.summary()["triples_removed"] <= 314
         assert 875 <= found.summary()["triples_added"] <= 955
         succeeded = found.changes.filter(pl.col("old") != pl.col("new")).select("type", "old", "new")
-        assert succeeded.rows() == [
-            ("removed", edam("data_0868"), edam("data_0858")),
-            ("removed", edam("data_0869"), edam("data_0858")),
-        ]
+        merged = succeeded.filter(type="removed", new=edam("data_0858"))["old"]
+        assert merged.to_list() == [edam("data_0868"), edam("data_0869")]
+        older_stubs = old.filter(pl.col("p").str.ends_with("owl#deprecated>"))["s"]
+        assert len(older_stubs) == 1108
+        assert not set(succeeded["old"]) & set(older_stubs)
         assert found.changes["deprecated"].sum() == 7
     write_comparison(found, tmp_path)
     # XML reads every line break as a line feed, which pyoxigraph does not know.
