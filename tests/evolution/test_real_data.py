@@ -42,7 +42,6 @@ def test_applying_the_exported_diff_gives_the_new_release(shared, tmp_path, name
         older_stubs = old.filter(pl.col("p").str.ends_with("owl#deprecated>"))["s"]
         assert len(older_stubs) == 1108
         assert not set(succeeded["old"]) & set(older_stubs)
-        # Seven are marked owl:deprecated, and two more only name their replacement.
         assert found.changes["deprecated"].sum() == 9
     write_comparison(found, tmp_path)
     # XML reads every line break as a line feed, which pyoxigraph does not know.
