@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django_ace",  # for its static files
     "django_htmx",
     "lucide",
     "workbench.accounts",
@@ -49,6 +50,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # the form of a large rule has more than the usual thousand
 
 ROOT_URLCONF = "workbench.urls"
 LOGIN_URL = "accounts:signed-out"

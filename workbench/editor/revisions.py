@@ -1,0 +1,118 @@
+"""Adding a revision without overwriting another's, and comparing two."""
+
+import difflib
+from typing import Any
+
+import polars as pl
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from linking import lsl
+from linking.evaluation import PAIR, oriented
+from triples.files import write_text
+from triples.terms import as_iri
+from workbench.editor.bench import counterpart
+from workbench.links import pairs, results
+from workbench.links.models import LinkTask, Result, Revision
+from workbench.links.running import revise
+from workbench.ui.downloads import download
+from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.pairs import named_pairs
+from workbench.ui.requests import is_fragment, number_in
+
+LABELS = ["source_label", "target_label"]
+
+
+def latest_of(task: int) -> Revision:
+    return get_object_or_404(LinkTask, pk=task).revisions.all()[0]
+
+
+def frame(task: LinkTask) -> dict[str, Any]:
+    """What the heading and the tabs of a task need."""
+    result = next(map(results.counted, task.latest_results()), None)
+    return {"project": task.project, "task": task, "result": result}
+
+
+@transaction.atomic
+def revise_from(
+    task: LinkTask, start: str, xml: str, datasets: dict[str, int], user: User, note: str
+) -> Revision | None:
+    """The revision that holds this spec, or None if the newest is no longer the one numbered `start`."""
+    latest = LinkTask.objects.select_for_update().get(pk=task.pk).revisions.all()[0]
+    if (latest.xml, latest.datasets) == (xml, datasets):
+        return latest
+    return revise(task, xml, datasets, user, note[:200]) if str(latest.number) == start else None
+
+
+def revision_file(request: HttpRequest, pk: int) -> FileResponse:
+    revision = get_object_or_404(Revision, pk=pk)
+    return download(f"{revision.task} {revision.number}.xml", lambda path: write_text(path, revision.xml))
+
+
+def compare(request: HttpRequest, pk: int) -> HttpResponse:
+    task = get_object_or_404(LinkTask, pk=pk)
+    revisions = {each.number: each for each in task.revisions.all()}
+    new = revisions.get(int(number_in(request, "new", max(revisions))))
+    old = new and revisions.get(int(number_in(request, "old", max(new.number - 1, 1))))
+    if not (old and new):
+        raise Http404
+    interlinks = new.spec.interlinks
+    position = min(max(int(number_in(request, "interlink", 0)), 0), len(interlinks) - 1)
+    runs = [_results(each) for each in (old, new)]
+    before, after = (counterpart(interlinks[position], position, each) for each in runs)
+    # Written alike first, so that layout and dialect make no difference.
+    first, second = (lsl.write_spec(each.spec).splitlines() for each in (old, new))
+    lines = difflib.unified_diff(first, second, n=2)
+    context = frame(task) | {
+        "revisions": revisions.values(),
+        "old": old,
+        "new": new,
+        "interlinks": interlinks,
+        "position": position,
+        "lines": [(line[0], "…" if line[0] == "@" else line[1:]) for line in list(lines)[2:]],
+        "unrun": [each for each, found in zip((old, new), runs, strict=True) if not found],
+    }
+    if before and after:
+        context |= _difference(request, before, after)
+    return render(request, "editor/compare.html", context)
+
+
+def _results(revision: Revision) -> list[Result]:
+    newest = Result.objects.filter(run__revision=revision).order_by("run_id").last()
+    return list(newest.run.results.all()) if newest else []
+
+
+def _difference(request: HttpRequest, before: Result, after: Result) -> dict[str, Any]:
+    """The links of two runs as their rules gave them, before any decision."""
+    old, new = (results.load(each).run.links.select(*PAIR, *LABELS, "score") for each in (before, after))
+    if after.report["duplicates"]:
+        old = oriented(old, new)
+    gained = new.join(old, on=PAIR, how="anti", maintain_order="left").with_columns(change=pl.lit("gained"))
+    lost = old.join(new, on=PAIR, how="anti", maintain_order="left").with_columns(change=pl.lit("lost"))
+    chosen = {"gained": [gained], "lost": [lost]}.get(request.GET.get("change", ""), [gained, lost])
+    page, rows = page_of_rows(request, pl.concat(chosen).lazy().filter(containing(request, *PAIR, *LABELS)))
+    rows = rows.with_columns(before=results.load(before).scores(rows), after=results.load(after).scores(rows))
+
+    def url(source: str, target: str) -> str:
+        query = {"source": source[1:-1], "target": target[1:-1]}
+        return reverse("editor:trees", args=[before.pk, after.pk], query=query)
+
+    return {
+        "counts": {"gained": gained.height, "lost": lost.height, "kept": new.height - gained.height},
+        "other_data": (before.source, before.target) != (after.source, after.target),
+        "page": page,
+        "pairs": named_pairs(rows, after.source, after.target, url),
+    }
+
+
+def trees(request: HttpRequest, old: int, new: int) -> HttpResponse:
+    """One pair under two rules."""
+    both = [get_object_or_404(Result, pk=pk) for pk in (old, new)]
+    ends = [as_iri(request.GET.get(end, "")) for end in PAIR]
+    if not is_fragment(request):
+        return redirect(pairs.pair_url(both[1], *ends))
+    found = [(each.run.revision, pairs.tree(each, *ends)) for each in both]
+    return render(request, "editor/_trees.html", {"trees": found})
