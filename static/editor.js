@@ -46,7 +46,7 @@ draft.addEventListener("click", async ({ target }) => {
 draft.addEventListener("input", ({ target }) => {
   if (!target.name) return;
   changed = true;
-  if (!target.closest("[data-late], [data-choose], [type=file]")) rescore();
+  if (!target.closest("[data-late], #interlink, [type=file]")) rescore();
 });
 
 draft.addEventListener("change", ({ target }) => {
@@ -57,8 +57,11 @@ draft.addEventListener("change", ({ target }) => {
   else if (target.type === "file" && [...draft.querySelectorAll("#supplied [type=file]")].every((each) => each.value)) redraw("");
 });
 
-draft.addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && event.target.matches("input:not([type=file])")) event.preventDefault();
+// Enter saves only from the note, and never by the button that saves on top of a newer revision.
+form.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || !event.target.matches("input:not([type=file])")) return;
+  event.preventDefault();
+  if (event.target.name === "note") form.requestSubmit(byId("save"));
 });
 
 picker.addEventListener("input", ({ target }) => {

@@ -81,9 +81,9 @@ def test_each_error_names_its_cause(curator, url):
 def test_f1_is_shown_across_revisions_and_one_can_be_restored(curator, url, work):
     task = LinkTask.objects.get()
     curator.post(url + "evaluation/", {"file": file("right.csv", "source,target\n1,a\n2,c\n")})
-    curator.post(f"/tasks/{task.pk}/spec/", {"xml": SPEC.replace("0.85", "0.75")})
+    curator.post(f"/tasks/{task.pk}/spec/", {"xml": SPEC.replace("0.85", "0.75"), "start": 1})
     work()
-    curator.post(f"/revisions/{task.revisions.get(number=1).pk}/restore/")
+    curator.post(f"/revisions/{task.revisions.get(number=1).pk}/restore/", {"start": 2})
     work()
     history = curator.get(url + "evaluation/").context["history"]
     assert [figures["f1"] for _, figures in history] == [2 / 3, 1, 2 / 3]

@@ -19,6 +19,7 @@ def open_desk(page):
         page.wait_for_url("**/versions/*/")
         page.locator(".crumbs a").first.click()
     page.get_by_role("link", name="New link task").click()
+    page.get_by_role("link", name="Use a Silk spec").click()
     page.get_by_label("Spec text").fill(SPEC)
     page.get_by_role("button", name="Continue").click()
     page.get_by_role("button", name="Create and run").click()
@@ -61,7 +62,7 @@ def test_clearing_a_queue_by_keyboard_with_undo_and_a_rerun(page):
     page.keyboard.press("a")
     expect(page.get_by_text("Nothing awaits review")).to_be_visible()
 
-    page.locator(".tabs").get_by_role("link", name="Spec").click()
+    page.locator(".tabs").get_by_role("link", name="Rule").click()
     page.get_by_role("button", name="Save and run").click()
     expect(page.locator(".tile.accepted b")).to_have_text("6")
     expect(page.locator(".tile.review b")).to_have_text("0")

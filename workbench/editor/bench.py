@@ -1,8 +1,8 @@
-"""Trying drafts on sample pairs. One evaluator's prepared values serve edit after edit."""
+"""Trying drafts on sample pairs."""
 
 import threading
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -11,13 +11,15 @@ import polars as pl
 from linking import Coverage, Explanation, cardinality, evaluate
 from linking.entities import Entities
 from linking.evaluation import PAIR, Evaluation
-from linking.evaluator import Evaluator, Pairs, fingerprint
+from linking.evaluator import Pairs, fingerprint
 from linking.explaining import explain
-from linking.rule import Node, Rule, Side, walk
+from linking.operators import AGGREGATORS
+from linking.rule import Aggregate, Side, walk
 from linking.running import SYMMETRIC, TOLERANCE
 from linking.spec import Interlink
 from workbench.editor import sampling
 from workbench.editor.drafts import Draft
+from workbench.editor.reusing import Reuse
 from workbench.editor.sampling import Truth
 from workbench.editor.sides import End
 from workbench.evaluation.models import Reference
@@ -27,7 +29,6 @@ from workbench.review import ledger
 
 SMALL = 10_000  # entities a side that are all used
 EXTRA = 3_000  # entities a side, beside the pairs' own, when there are more
-STALE = 100  # nodes of earlier drafts whose values may be kept
 
 _building = threading.Lock()
 
@@ -42,41 +43,29 @@ class Trial:
     figures: Evaluation | None
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Bench:
-    source: Entities
-    target: Entities
-    sampled: bool  # whether these are only some of the entities
+    reuse: Reuse
+    sampled: bool  # whether its entities are only some of those selected
     undirected: bool
-    pairs: pl.DataFrame  # source, target, and their score and status in the last run
+    pairs: pl.DataFrame  # source, target, their rows among the entities, and their status in the last run
+    shown: pl.DataFrame
     truth: Truth | None
-    ran: Rule | None  # the last run's rule
-    learned: Mapping[str, pl.DataFrame]  # by that run, if it was on the same entities
-    shown: pl.DataFrame = field(init=False)
-    _evaluator: Evaluator | None = None
-    _seen: set[Node] = field(default_factory=set)
-    _lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def __post_init__(self) -> None:
-        for side, entities in (("source", self.source), ("target", self.target)):
-            positions = entities.terms.to_frame(side).with_row_index(f"{side}_row")
-            self.pairs = self.pairs.join(positions, on=side, maintain_order="left")
-
-    def evaluator(self, rule: Rule) -> Evaluator:
-        nodes, old = set(walk(rule.root)), self._evaluator
-        self._seen |= nodes
-        if old is None or not _alike(old.rule, rule) or len(self._seen) > len(nodes) + STALE:
-            learned = dict(self.learned) if self.ran and _alike(self.ran, rule) else {}
-            old, self._seen = Evaluator(rule, self.source, self.target, learned), nodes
-        self._evaluator = replace(old, rule=rule)
-        return self._evaluator
+    def warm_up(self) -> None:
+        """Scores the rivals that the last run's rule has stored, which the first edit would wait for."""
+        if rule := self.reuse.ran:
+            with self.reuse.evaluator(rule) as evaluator:
+                for node in walk(rule.root):
+                    if isinstance(node, Aggregate) and AGGREGATORS[node.function].against_rivals:
+                        evaluator.contest(node.operands[0])
 
     def trial(self, link: Interlink, opened: Collection[str], prefixes: Mapping[str, str]) -> Trial:
         """`opened` has the keys of the pairs whose trees are wanted."""
         wanted = self.shown.filter(pl.col("key").is_in(list(opened)))
-        with self._lock:
-            evaluator = self.evaluator(link.rule)
-            scores = evaluator.score(_rows(self.pairs))
+        assert self.reuse.pairs is not None
+        with self.reuse.evaluator(link.rule) as evaluator:
+            scores = evaluator.score(self.reuse.pairs)
             trees = explain(evaluator, _rows(wanted), prefixes) if wanted.height else []
         scored = self.pairs.rename({"status": "before"}).with_columns(
             pl.Series("score", scores, nan_to_null=True).round(9)
@@ -106,11 +95,6 @@ class Bench:
             .otherwise(pl.lit("review"))
         )
         return good.with_columns(status=status).select(*PAIR, "status")
-
-
-def _alike(first: Rule, second: Rule) -> bool:
-    """Whether what was prepared for one rule holds for the other."""
-    return (first.scale, first.missing) == (second.scale, second.missing)
 
 
 def _rows(pairs: pl.DataFrame) -> Pairs:
@@ -163,14 +147,16 @@ def _bench(
     if sampled:
         left = _some(left, pl.concat([pairs[end] for end in PAIR]) if same else pairs["source"])
         right = _some(right, pairs["target"])
-    rule = run.interlink.rule if run else None
-    bench = Bench(left, left if same else right, sampled, same and symmetric, pairs, truth, rule, learned)
-
-    before = bench.pairs
-    if rule:
-        before = before.with_columns(
-            pl.Series("score", bench.evaluator(rule).score(_rows(before)), nan_to_null=True)
+    right = left if same else right
+    for end, entities in zip(PAIR, (left, right), strict=True):
+        pairs = pairs.join(
+            entities.terms.to_frame(end).with_row_index(f"{end}_row"), on=end, maintain_order="left"
         )
+    rows = _rows(pairs)
+    reuse, before = Reuse(left, right, rows, run.interlink.rule if run else None, learned), pairs
+    if reuse.ran:
+        with reuse.evaluator(reuse.ran) as evaluator:
+            before = pairs.with_columns(pl.Series("score", evaluator.score(rows), nan_to_null=True))
     shown = sampling.mix(before, truth, run.interlink.accept if run else 1)
     shown = shown.join(
         before.drop("status").rename({"score": "score_before"}), on=PAIR, maintain_order="left"
@@ -183,8 +169,8 @@ def _bench(
     else:
         shown = shown.with_columns(positive=None)
     keys = [fingerprint(*ends) for ends in shown.select(PAIR).iter_rows()]
-    bench.shown = shown.with_columns(key=pl.Series(keys, dtype=pl.String))
-    return bench
+    shown = shown.with_columns(key=pl.Series(keys, dtype=pl.String))
+    return Bench(reuse, sampled, same and symmetric, pairs, shown, truth)
 
 
 def _ran_on(result: Result, source: End, target: End) -> bool:

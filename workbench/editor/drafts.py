@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.http import HttpRequest
@@ -22,6 +22,8 @@ from workbench.links.running import newest_version
 
 FORM, XML = "form", "xml"
 
+_validated = lru_cache(maxsize=8)(lsl.validate)
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -38,7 +40,7 @@ class Draft:
 
     @cached_property
     def validation(self) -> lsl.Validation:
-        return lsl.validate(self.text)
+        return _validated(self.text)
 
     @property
     def problems(self) -> list[Problem]:
@@ -86,7 +88,8 @@ class Draft:
             return self.text
         links = tuple(link if n == self.position else each for n, each in enumerate(self.spec.interlinks))
         text = lsl.write_spec(replace(self.spec, interlinks=links))
-        lsl.read_spec(text)
+        if errors := _validated(text).errors:
+            raise InputError(errors[0].cause)
         return text
 
     def with_text(self, text: str, files: Any = None) -> "Draft":
@@ -115,7 +118,8 @@ def posted_draft(request: HttpRequest, latest: Revision) -> Draft:
         text = draft.written(link)
     except InputError as error:
         reader.errors[""] = error.problem.cause
-    draft = draft.with_text(text, request.FILES)
+    if text != draft.text or request.FILES:
+        draft = draft.with_text(text, request.FILES)
     return replace(draft, mode=FORM, errors=reader.errors, typed=posted if reader.errors else {})
 
 

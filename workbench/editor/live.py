@@ -1,5 +1,6 @@
 """What the editor asks for while a draft changes: scores, the cost of a run, and paths to choose from."""
 
+from functools import lru_cache
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -7,7 +8,6 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from linking.candidates import plan
-from linking.evaluator import Evaluator
 from linking.explaining import path_text
 from linking.rule import Side
 from linking.running import TOLERANCE
@@ -15,10 +15,13 @@ from triples.errors import InputError
 from workbench.editor import drawing
 from workbench.editor.bench import SMALL, bench_for
 from workbench.editor.drafts import FORM, Draft, posted_draft
+from workbench.editor.reusing import Reuse
 from workbench.editor.revisions import latest_of
 from workbench.ui.pairs import named_pairs
 
 MOST_PATHS = 300
+
+_planner = lru_cache(maxsize=1)(Reuse)  # apart from the bench, so that scores never wait for a plan
 
 
 def _require_usable(draft: Draft) -> None:
@@ -68,11 +71,12 @@ def cost(request: HttpRequest, pk: int) -> HttpResponse:
         _require_usable(draft)
         source, target = (draft.end(side).entities for side in Side)
         context: dict[str, Any] = {"possible": len(source) * len(target), "usable": True}
-        if max(len(source), len(target)) <= SMALL or "asked" in request.POST:
-            link = draft.link
-            context["plan"] = plan(
-                Evaluator(link.rule, source, target), link.verify - TOLERANCE, link.prematching
-            )
+        small, link = max(len(source), len(target)) <= SMALL, draft.link
+        bench_for(draft).warm_up()
+        if small or "asked" in request.POST:
+            # The values of large data are too many to keep.
+            with (_planner if small else Reuse)(source, target).evaluator(link.rule) as evaluator:
+                context["plan"] = plan(evaluator, link.verify - TOLERANCE, link.prematching)
     except InputError:
         context = {}  # the scores say why
     return render(request, "editor/_cost.html", context)

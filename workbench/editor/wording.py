@@ -58,14 +58,14 @@ def summary(node: Score, scale: Scale) -> str:
         parts.append(METRICS[node.metric].label)
         if has_threshold(node, scale):
             parts.append(threshold_words(node))
-        transforms = [operator_of(each).label.lower() for each in walk(node) if isinstance(each, Transform)]
-        parts.append(", ".join(dict.fromkeys(reversed(transforms))))
-    else:
-        parts += [f"{name} {value}" for name, value in node.params]
+    parts += [f"{name} {value}" for name, value in node.params]
     if node.required:
         parts.append("required")
     if node.default is not None:
         parts.append(f"{node.default:.3g} when missing")
+    if isinstance(node, Compare):
+        transforms = [operator_of(each).label.lower() for each in walk(node) if isinstance(each, Transform)]
+        parts.append(", ".join(dict.fromkeys(reversed(transforms))))
     return " · ".join(filter(None, parts))
 
 
