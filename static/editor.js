@@ -46,7 +46,7 @@ draft.addEventListener("click", async ({ target }) => {
 draft.addEventListener("input", ({ target }) => {
   if (!target.name) return;
   changed = true;
-  if (!target.closest("[data-late], #interlink, [type=file]")) rescore();
+  if (!target.closest("[data-late], [data-choose], [type=file]")) rescore();
 });
 
 draft.addEventListener("change", ({ target }) => {
