@@ -32,7 +32,7 @@ def classify(difference: Difference, accepted: pl.DataFrame, ignore: Collection[
     retained = stubs.filter(resource.is_in(moves["old"].implode())).explode("retained").drop_nulls()
     removed = pl.concat([removed, retained.select(pl.col("retained").struct.unnest(), owner=resource)])
     added = added.join(moves.select(s="new", p=pl.lit(REPLACES), o="old"), on=SPO, how="anti")
-    removed, added = (side.filter(~pl.col("p").is_in(list(ignore))) for side in (removed, added))
+    removed, added = (_without(side, ignore) for side in (removed, added))
     edited = _differing(rewritten(removed, moves), rewritten(added, moves))
     if ignore:
         noticed = _differing(rewritten(removed, moves.clear()), rewritten(added, moves.clear()))
@@ -97,6 +97,16 @@ def rewritten(descriptions: pl.DataFrame, moves: pl.DataFrame) -> pl.DataFrame:
     labelled = label_blanks(moved.with_columns(*ends, p=pl.concat_str("p", "owner", separator=" ")))
     parts = pl.col("p").str.splitn(" ", 2).struct.rename_fields(["p", "owner"])
     return labelled.select("s", parts.struct.unnest(), "o").select(*SPO, "owner")
+
+
+def _without(descriptions: pl.DataFrame, predicates: Collection[str]) -> pl.DataFrame:
+    """Without those predicates, and the blank nodes that only they lead to."""
+    cut = pl.col("p").is_in(list(predicates))
+    while not (dropped := descriptions.filter(cut)).is_empty():
+        descriptions = descriptions.filter(~cut)
+        loose = dropped.filter(is_blank(pl.col("o"))).join(descriptions, on=["o", "owner"], how="anti")
+        cut = pl.struct("s", "owner").is_in(loose.select(s="o", owner="owner").to_struct().implode())
+    return descriptions
 
 
 def _differing(before: pl.DataFrame, after: pl.DataFrame) -> pl.Series:

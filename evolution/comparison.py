@@ -30,6 +30,11 @@ class Comparison:
         return self.pairs.filter(status="review").select("old", "new", "confidence", "reason")
 
     @property
+    def moves(self) -> pl.DataFrame:
+        """The changes that gave one resource a new IRI. Merges and splits are not among them."""
+        return self.changes.filter(pl.col("type").is_in(["moved", "renewed"]))
+
+    @property
     def delta(self) -> Delta:
         sides = (self.difference.removed, self.difference.added)
         return Delta(*(side.filter("first").select(SPO).collect() for side in sides))

@@ -1,5 +1,6 @@
 """Finding links between two datasets by a rule, explaining each score, and evaluating the result."""
 
+from linking.authoring import learn, outline, suggest
 from linking.entities import Data
 from linking.evaluation import Coverage, Evaluation, evaluate
 from linking.explanation import Explanation
@@ -17,8 +18,11 @@ __all__ = [
     "Run",
     "Spec",
     "evaluate",
+    "learn",
     "link",
+    "outline",
     "read_links",
     "read_spec",
+    "suggest",
     "write_spec",
 ]

@@ -6,14 +6,16 @@ from pathlib import Path
 import polars as pl
 
 from linking.evaluation import PAIR, oriented
+from linking.linksets import read_links
 from linking.linksets.model import refuse
 from linking.linksets.tabular import NO, YES
 from linking.running import Run
 from linking.spec import Cardinality, Interlink
 from triples.cells import TableOptions
 from triples.errors import InputError
-from triples.tables import from_written, read_cells, under_header
+from triples.tables import as_written, from_written, read_cells, under_header
 from triples.terms import bracket, unbracket
+from triples.write import write_csv
 
 DECISIONS = pl.Schema({"source": pl.String, "target": pl.String, "decision": pl.String})
 VERDICTS = dict.fromkeys(YES, "accept") | dict.fromkeys(NO, "reject") | {"unsure": "unsure", "?": "unsure"}
@@ -46,6 +48,19 @@ def read_decisions(path: Path, source_base: str, target_base: str) -> pl.DataFra
         decision=pl.col("decision").replace(VERDICTS),
         link_type=bracket(unbracket(pl.col("link_type"))),
     )
+
+
+def read_labels(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
+    """Any linkset as decisions: its links are accepted, and its negative links rejected."""
+    links = read_links(path, source_base=source_base, target_base=target_base)
+    return links.select(
+        *PAIR, decision=pl.when("positive").then(pl.lit("accept")).otherwise(pl.lit("reject"))
+    )
+
+
+def write_decisions(decisions: pl.DataFrame, path: Path, source_base: str, target_base: str) -> None:
+    ends = as_written(pl.col("source"), source_base), as_written(pl.col("target"), target_base)
+    write_csv(decisions.select(*ends, "decision"), path)
 
 
 def single_ends(interlink: Interlink) -> list[str]:

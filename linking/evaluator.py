@@ -10,11 +10,11 @@ import numpy as np
 import polars as pl
 
 from linking.entities import Entities
-from linking.operators import METRICS, TRANSFORMS
+from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.aggregations import aggregate
 from linking.operators.declaration import Corpus, Floats, Measure, Rows
+from linking.rivals import as_table, from_table, identities, podium
 from linking.rule import (
-    Aggregate,
     Compare,
     Input,
     Missing,
@@ -25,6 +25,7 @@ from linking.rule import (
     Side,
     Transform,
     side_of,
+    walk,
 )
 from triples.terms import bracket
 
@@ -60,6 +61,16 @@ class Pairs:
     def __len__(self) -> int:
         return len(self.source)
 
+    def __getitem__(self, rows: Any) -> "Pairs":
+        return Pairs(self.source[rows], self.target[rows])
+
+    def codes(self) -> Rows:
+        """One number for each pair, in the order of source and then target."""
+        return self.source.astype(np.int64) << 32 | self.target
+
+    def both_ways(self) -> tuple[tuple[Rows, Rows], tuple[Rows, Rows]]:
+        return (self.source, self.target), (self.target, self.source)
+
     def of(self, value: Input) -> Rows:
         return self.source if side_of(value) is Side.SOURCE else self.target
 
@@ -77,6 +88,7 @@ class Evaluator:
     target: Entities
     learned: dict[str, pl.DataFrame] = field(default_factory=dict)
     _kept: dict[Any, Any] = field(default_factory=dict)
+    _contest: tuple[Score, Rows, Floats] | None = field(default=None, init=False)
 
     def _once(self, key: Any, make: Callable[[], Any]) -> Any:
         if key not in self._kept:
@@ -91,7 +103,7 @@ class Evaluator:
         if self.source.data is not self.target.data:
             return pairs
         other = (self.source.terms.gather(pairs.source) != self.target.terms.gather(pairs.target)).to_numpy()
-        return Pairs(pairs.source[other], pairs.target[other])
+        return pairs[other]
 
     def lists(self, value: Input, entities: Entities | None = None) -> pl.Series:
         """Each entity's values. A null is a transform that failed."""
@@ -198,16 +210,62 @@ class Evaluator:
     ) -> Floats:
         """The score of each pair at `node`, or at the root. NaN is missing. `kept` gets every node's."""
         node = node or self.rule.root
-        if isinstance(node, Aggregate):
+        if kept is None and (recalled := self._recalled(node, pairs)) is not None:
+            return recalled
+        if isinstance(node, Compare):
+            scores = self._compare(node, pairs)
+        elif (operator := AGGREGATORS[node.function]).against_rivals:
+            rivals = self.rivals(node.operands[0], pairs)
+            against = np.vstack([self.score(pairs, node.operands[0], kept), rivals])
+            scores = operator.apply(against, None, self.rule.scale, **operator.arguments(node.params))
+        else:
             operands = np.array([self.score(pairs, operand, kept) for operand in node.operands])
             scores = aggregate(node, operands, self.rule.scale, self.rule.missing)
-        else:
-            scores = self._compare(node, pairs)
         if node.default is not None:
             scores = np.where(np.isnan(scores), node.default, scores)
         if kept is not None:
             kept[node] = scores
         return scores
+
+    def rivals(self, node: Score, pairs: Pairs) -> Floats:
+        """Two rows: the node's best score for each pair's source with another target, and the reverse."""
+        key = fingerprint("rivals", node, self.rule.missing)
+        sides = {"source": (self.source, self.target), "target": (self.target, self.source)}
+        if f"{key}-source" not in self.learned:
+            among, scores = self.contest(node)
+            for (name, (own, other)), ends in zip(sides.items(), among.both_ways(), strict=True):
+                found = podium(*ends, scores, len(own))
+                self.learned[f"{key}-{name}"] = as_table(found, own.terms, other.terms)
+        rows = []
+        for (name, (own, other)), (entities, partners) in zip(sides.items(), pairs.both_ways(), strict=True):
+            found = self._once(
+                (key, own, name), partial(from_table, self.learned[f"{key}-{name}"], own.terms)
+            )
+            rows.append(found.rival(entities, self._once(other, partial(identities, other.terms))[partners]))
+        return np.array(rows)
+
+    def contenders(self) -> Pairs:
+        """The pairs among which rivals are looked for."""
+        from linking.candidates.contending import contenders  # which needs an evaluator in its turn
+
+        nodes = [node for node in walk(self.rule.root) if isinstance(node, Compare)]
+        inputs = frozenset(node.inputs for node in [node for node in nodes if node.indexing] or nodes)
+        pairs: Pairs = self._once(("contenders", inputs, self.source, self.target), partial(contenders, self))
+        return pairs
+
+    def contest(self, node: Score) -> tuple[Pairs, Floats]:
+        """The contenders with their scores at a node."""
+        among = self.contenders()
+        self._contest = (node, among.codes(), self.score(among, node))
+        return among, self._contest[2]
+
+    def _recalled(self, node: Score, pairs: Pairs) -> Floats | None:
+        """A run scores the same pairs that the search for rivals did."""
+        if self._contest is None or self._contest[0] != node or not len(self._contest[1]):
+            return None
+        _, codes, scores = self._contest
+        rows = np.minimum(np.searchsorted(codes, pairs.codes()), len(codes) - 1)
+        return scores[rows] if np.array_equal(codes[rows], pairs.codes()) else None
 
     def _compare(self, node: Compare, pairs: Pairs) -> Floats:
         best = self.best(node, pairs)

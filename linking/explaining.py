@@ -55,6 +55,10 @@ class _Trace:
             label, notes = AGGREGATORS[node.function].label, _settings(node.params)
             several = len(node.operands) > 1 and node.function not in ("min", "max")
             children = [self.of_score(operand, row, weighted=several) for operand in node.operands]
+            if AGGREGATORS[node.function].against_rivals:
+                rivals = self.evaluator.rivals(node.operands[0], self.one(row))[:, 0]
+                for name, best in zip(("target", "source"), rivals, strict=True):
+                    notes.append(f"no other {name}" if math.isnan(best) else f"best other {name} {best:.3f}")
         if node.required:
             notes.append("required")
         if node.default is not None:

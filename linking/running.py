@@ -83,7 +83,7 @@ def run(interlink: Interlink, evaluator: Evaluator, progress: Progress = silent)
         method=candidates.method,
         lossless=candidates.lossless,
         estimated_missed=missed,
-        duplicates=_finds_duplicates(interlink, evaluator),
+        duplicates=finds_duplicates(interlink, evaluator),
         best_score=best,
     )
     if pairs.filter(status="accepted").is_empty():
@@ -91,7 +91,7 @@ def run(interlink: Interlink, evaluator: Evaluator, progress: Progress = silent)
     return Run(interlink, pairs, report, evaluator.learned)
 
 
-def _finds_duplicates(interlink: Interlink, evaluator: Evaluator) -> bool:
+def finds_duplicates(interlink: Interlink, evaluator: Evaluator) -> bool:
     return evaluator.source is evaluator.target and interlink.link_type in SYMMETRIC
 
 
@@ -127,7 +127,7 @@ def _missed(evaluator: Evaluator, interlink: Interlink, scored: pl.DataFrame) ->
 def _decide(scored: pl.DataFrame, interlink: Interlink, evaluator: Evaluator) -> pl.DataFrame:
     scored = scored.with_columns(pl.col("score").round(9))
     scored = ranked = scored.sort("score", "source", "target", descending=[True, False, False])
-    duplicates = _finds_duplicates(interlink, evaluator)
+    duplicates = finds_duplicates(interlink, evaluator)
     if duplicates:
         # A rule need not be symmetric, so each pair keeps its better direction.
         both = pl.col("source", "target")

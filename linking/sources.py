@@ -33,6 +33,7 @@ class Loaded:
     spec: Spec  # with the overrides in it
     data: dict[str, Data]
     problems: list[Problem]
+    prefixes: dict[str, str]  # that the files declare
 
     @property
     def bases(self) -> tuple[str, str]:
@@ -63,7 +64,7 @@ def load(
     declared = {source.id: source for source in spec.sources}
     data: dict[str, Data] = {}
     read: dict[tuple[Path, ReadOptions], Data] = {}  # one file on both sides is one dataset
-    problems = []
+    reports = []
     for interlink in spec.interlinks:
         for end, own_base in zip((interlink.source, interlink.target), bases(base), strict=True):
             if end.source in data:
@@ -75,10 +76,12 @@ def load(
             key = (path, options := _options_of(source))
             if key not in read:
                 table, step = scratch / f"{len(read)}.parquet", portion(progress, min(len(read), 1) / 2, 1)
-                problems += ingest(path, table, replace(options, base=own_base), step).problems
+                reports.append(ingest(path, table, replace(options, base=own_base), step))
                 read[key] = Data(scan(table), own_base)
             data[end.source] = read[key]
-    return Loaded(replace(spec, sources=tuple(declared.values())), data, problems)
+    problems = [problem for report in reports for problem in report.problems]
+    prefixes = {name: iri for report in reports for name, iri in report.prefixes.items()}
+    return Loaded(replace(spec, sources=tuple(declared.values())), data, problems, prefixes)
 
 
 def _overridden(spec: Spec, overrides: tuple[Override, Override], cardinality: str | None) -> Spec:

@@ -77,6 +77,7 @@ function send(card, verdict) {
   comment.value = "";
   lost.hidden = true;
   unsent += 1;
+  desk.ariaBusy = "true";
   enqueue(async () => {
     try {
       // The key makes a second try safe, even if the first one did arrive.
@@ -88,6 +89,7 @@ function send(card, verdict) {
       throw Object.assign(error, { pair: card.dataset.name });
     } finally {
       unsent -= 1;
+      desk.ariaBusy = String(unsent > 0);
     }
   });
 }

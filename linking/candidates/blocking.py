@@ -62,7 +62,8 @@ def _texts(lists: pl.Series) -> pl.DataFrame:
     return rows.select(pl.col("entity").cast(pl.Int64), text.str.strip_chars()).filter(VALUE != "")
 
 
-def likely_pairs(evaluator: Evaluator, read: list[Field], threshold: float) -> Pairs:
+def likely_pairs(evaluator: Evaluator, read: list[Field], threshold: float | None) -> Pairs:
+    """Without a threshold nothing is scored, and many leftovers are not ranked."""
     found = [_rare_pairs(join) for join in _joins(read)]
     joined = distinct(*found)
     # With fewer than three fields no pair of values survives a typo, and one shared word settles nothing.
@@ -73,6 +74,8 @@ def likely_pairs(evaluator: Evaluator, read: list[Field], threshold: float) -> P
         if len(targets) > SMALL:
             targets = np.flatnonzero(np.bincount(settled.target, minlength=len(targets)) == 0)
     if len(sources) > max(SMALL, TRIAL):
+        if threshold is None:
+            return joined
         # Most of them may simply have no counterpart, so a trial shows whether ranking is worth its time.
         trial = next(_lookalikes(read, sources[sample(len(sources), TRIAL)], targets), distinct())
         trial = evaluator.without_selves(trial)

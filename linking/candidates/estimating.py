@@ -6,6 +6,10 @@ import numpy as np
 
 from linking.candidates.batching import all_pairs, encode, sample
 from linking.evaluator import Evaluator, Pairs
+from linking.operators import METRICS
+from linking.rule import Compare, walk
+
+SET_COST = 10  # simple comparisons that one of sets is worth
 
 
 @dataclass(frozen=True)
@@ -17,9 +21,11 @@ class Estimate:
 
 
 def estimate_missed(
-    evaluator: Evaluator, threshold: float, found: Pairs, *, budget: int = 3_000_000
+    evaluator: Evaluator, threshold: float, found: Pairs, *, budget: int = 5_000_000
 ) -> Estimate:
-    """Scores at most `budget` pairs, or those of one source entity if they are more."""
+    """Makes about `budget` simple comparisons, or those of one source entity if they are more."""
+    nodes = (node for node in walk(evaluator.rule.root) if isinstance(node, Compare))
+    budget //= sum(SET_COST if METRICS[node.metric].on_sets or node.submetric else 1 for node in nodes)
     sources, targets = len(evaluator.source), len(evaluator.target)
     chosen = sample(sources, max(budget // max(targets, 1), 1))
     asked = np.isin(found.source, chosen)

@@ -9,10 +9,14 @@ import numpy as np
 from linking.candidates.batching import all_pairs, in_batches
 from linking.candidates.bounds import Bounds
 from linking.candidates.conditions import Joins
+from linking.candidates.contending import FEW
 from linking.candidates.index import Index
 from linking.evaluator import Evaluator, Pairs
+from linking.operators import AGGREGATORS
+from linking.rule import Aggregate, Node, walk
 from linking.spec import PreMatching
 
+ALIKE = "Compared the pairs that share rare values or words, or whose text is most alike."
 SAMPLE = 5_000  # entities a side on which indexes are tried before one is built
 MATCHES_PER_SCORE = 8  # finding a pair in an index is about so many times cheaper than scoring it
 
@@ -42,11 +46,18 @@ def plan(
     everything = Plan("Compared all pairs.", True, possible, partial(all_pairs, np.arange(sources), targets))
     if prematching and possible:
         return _searched(evaluator, prematching)
+    if possible > FEW and any(_needs_rivals(node) for node in walk(evaluator.rule.root)):
+        pairs = evaluator.contenders()
+        return Plan(ALIKE, False, len(pairs), partial(in_batches, pairs))
     if possible < max(exhaustive_below, 1):
         return everything
     if indexed := _indexed(evaluator, threshold, min(affordable, possible - 1)):
         return indexed
     return everything if possible <= affordable else _blocked(evaluator, threshold) or everything
+
+
+def _needs_rivals(node: Node) -> bool:
+    return isinstance(node, Aggregate) and AGGREGATORS[node.function].against_rivals
 
 
 def _indexed(evaluator: Evaluator, threshold: float, most: int) -> Plan | None:
@@ -87,5 +98,4 @@ def _blocked(evaluator: Evaluator, threshold: float) -> Plan | None:
     if not (read := fields(evaluator)):
         return None
     pairs = likely_pairs(evaluator, read, threshold)
-    method = "Compared the pairs that share rare values or words, or whose text is most alike."
-    return Plan(method, False, len(pairs), partial(in_batches, pairs))
+    return Plan(ALIKE, False, len(pairs), partial(in_batches, pairs))

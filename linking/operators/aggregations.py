@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from linking.operators.declaration import Aggregator, Example, Floats, Parameter
+from linking.operators.metrics.batches import within
 from linking.rule import Aggregate, Missing, Scale
 from triples.errors import InputError
 
@@ -145,6 +146,40 @@ HANDLE_MISSING_VALUES = Aggregator(
     apply=_fill,
     max_operands=1,
     examples=(Example([0.3], 0.3), Example([None], 0.5, {"defaultValue": "0.5"})),
+)
+
+
+def _lead(scores: Floats, weights: Floats, scale: Scale, share: float, among: str) -> Floats:
+    own, *rivals = (scores - scale.lowest) / (1 - scale.lowest)
+    rivals = {"both": rivals, "targets": rivals[:1], "sources": rivals[1:]}[among]
+    ahead = (1 + own - np.mean(np.nan_to_num(rivals), axis=0)) / 2
+    return np.asarray(scale.lowest + (1 - scale.lowest) * ((1 - share) * own + share * ahead))
+
+
+LEAD = Aggregator(
+    id="lead",
+    label="Lead over rivals",
+    help="Mixes a score with its lead over the best rival pair, so that a clear winner gains and one of many "
+    "look-alikes loses. A lead counts 0.5 when level, and 1 when a perfect pair has no rival. An example's "
+    "inputs are the score, the source's best other score, and the target's.",
+    parameters=(
+        Parameter("share", float, 0.5, "How much of the result the lead makes up, from 0 to 1."),
+        Parameter(
+            "among",
+            str,
+            "both",
+            "The rivals: other targets for the source, other sources for the target, or the mean of both.",
+            choices=("both", "targets", "sources"),
+        ),
+    ),
+    check=lambda share, among: within("share", share, most=1),
+    apply=_lead,
+    max_operands=1,
+    against_rivals=True,
+    examples=(
+        Example([0.8, 0.8, 0.8], 0.5, {"share": "1"}),
+        Example([0.8, 0.2, 0.9], 0.8, {"among": "targets"}),
+    ),
 )
 
 _BY_NAME = {

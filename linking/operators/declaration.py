@@ -164,3 +164,6 @@ class Aggregator(Operator):
 
     apply: Callable[..., Floats]
     max_operands: int | None = None
+    # Whether `scores` has two more rows: the operand's best score for the pair's source with another
+    # target, and for its target with another source.
+    against_rivals: bool = False

@@ -1,9 +1,10 @@
 import json
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from workbench.changes.models import Comparison
-from workbench.datasets.models import Version
+from workbench.datasets.models import Dataset, Version
 
 EX = "http://example.org/"
 PREFIX = f"@prefix : <{EX}> .\n"
@@ -73,3 +74,20 @@ def test_thresholds_and_additional_information_reach_the_matcher(curator, url, w
 
 def test_thresholds_out_of_order_are_refused(curator, url):
     assert "cannot be above accept" in curator.post(url + "matcher/", PAPER | {"audit": 90}).text
+
+
+def test_ignoring_a_predicate_ignores_the_blank_nodes_behind_it(curator, url):
+    Dataset.objects.update(ignored=[f"<{EX}signal>"])
+    assert curator.get(url, {"q": "gull"}).context["cards"] == []
+
+
+def test_an_uploaded_redirects_file_reaches_the_matcher(curator, upload, work):
+    upload({"old.csv": "id,name\n1,Heron\n", "new.csv": "id,name\n8,Reiger\n"})
+    url = Comparison.objects.get().get_absolute_url()
+    assert renewed(curator, url) == 0
+    curator.post(
+        url + "matcher/",
+        PAPER | {"matcher": "default", "redirects": SimpleUploadedFile("r.csv", b"old,new\n1,8\n")},
+    )
+    work()
+    assert renewed(curator, url) == 1

@@ -38,3 +38,18 @@ def test_bad_input_exits_with_2_and_writes_nothing(moorline, tmp_path):
     skipping = moorline("diff", OLD, bad, "--out", tmp_path / "out", "--skip-invalid")
     assert skipping.returncode == 0
     assert "skipped in upload.nt: 1" in skipping.stderr
+
+
+def test_redirects_and_decisions_overrule_the_matcher(moorline, tmp_path):
+    files = {
+        "old.csv": "id,name\n1,Tollgate\n2,Heron\n",
+        "new.csv": "id,name\n7,Zollhaus\n8,Reiger\n",
+        "redirects.csv": "old,new\n1,7\n",
+        "review.csv": "old,new,confidence,decision\n2,8,0.4,accept\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    old, new, redirects, review = (tmp_path / name for name in files)
+    moorline("diff", old, new, "--out", tmp_path / "out", "--redirects", redirects, "--decisions", review)
+    rows = (tmp_path / "out/changes.csv").read_text().splitlines()[1:]
+    assert [row.rpartition(",")[0] for row in rows] == ["renewed,1,7", "renewed,2,8"]

@@ -75,3 +75,20 @@ def test_validate_names_line_and_nearest_name(moorline, tmp_path):
     assert result.returncode == 2
     assert "bad.xml, line 18" in result.stderr
     assert "jaroWinkler" in result.stderr
+
+
+def test_link_suggests_a_spec_and_learn_takes_an_oracle_or_labels(moorline, tmp_path):
+    files = ["--source", DATA / "directory-2025.csv", "--target", DATA / "gazetteer-2025.ttl"]
+
+    def f1(folder):
+        return json.loads(
+            moorline("evaluate", tmp_path / folder / "links.csv", DATA / "reference.csv", "--json").stdout
+        )["f1"]
+
+    moorline("link", *files, "--out", tmp_path / "suggested")
+    moorline("link", tmp_path / "suggested/spec.xml", "--out", tmp_path / "again")
+    assert (tmp_path / "again/links.csv").read_text() == (tmp_path / "suggested/links.csv").read_text()
+    moorline("learn", *files, "--oracle", DATA / "reference.csv", "--budget", 20, "--out", tmp_path / "asked")
+    assert len((tmp_path / "asked/decisions.csv").read_text().splitlines()) == 21
+    moorline("learn", *files, "--labels", tmp_path / "asked/decisions.csv", "--out", tmp_path / "told")
+    assert 0.9 < f1("suggested") <= f1("asked") == f1("told")

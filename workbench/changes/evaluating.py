@@ -15,7 +15,10 @@ from workbench.evaluation.screen import Subject, screen
 @with_results
 def evaluation(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     found = results.load(comparison).found
-    pairs = found.matching.pairs.select(source="old", target="new", score="confidence", status="status")
+    proposed = found.matching.pairs.with_columns(pl.col("status").replace("rival", "outranked"))
+    if "kind" in proposed.columns:  # a reference lists moves, not merges and splits
+        proposed = proposed.filter(kind="move")
+    pairs = proposed.select(source="old", target="new", score="confidence", status="status")
 
     def why_missing(missing: pl.DataFrame) -> pl.DataFrame:
         touched, accepted = found.difference.touched.collect(), pairs.filter(status="accepted")

@@ -43,7 +43,7 @@ class Results:
 
     @cached_property
     def moves(self) -> dict[str, str]:
-        return dict(self.found.pairs.filter(status="accepted").select("old", "new").iter_rows())
+        return dict(self.found.moves.select("old", "new").iter_rows())
 
     @cached_property
     def listing(self) -> pl.DataFrame:

@@ -123,7 +123,7 @@ def resource(request: HttpRequest, comparison: Comparison) -> HttpResponse:
 
 @with_results
 def matcher(request: HttpRequest, comparison: Comparison) -> HttpResponse:
-    form = MatcherForm(comparison, request.POST or None)
+    form = MatcherForm(comparison, request.POST or None, request.FILES)
     if form.is_valid():
         start_run(comparison, form.cleaned_data)
         return redirect(comparison.job or comparison)

@@ -18,6 +18,7 @@ app.command()(versions.diff)
 app.command()(versions.apply)
 app.command()(links.validate)
 app.command()(links.link)
+app.command()(links.learn)
 app.command()(links.evaluate)
 app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False

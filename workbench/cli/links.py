@@ -2,19 +2,35 @@
 
 import json
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Argument, Option
 
 from workbench.cli.output import AsJson, Decisions, progress_bar, show, warn
 
+if TYPE_CHECKING:
+    from polars import DataFrame
+
+    from linking import Run, Spec
+    from linking.sources import Loaded
+    from triples.progress import Progress
+
 # The library has these enumerations too, but importing it would make help slow.
 Cardinality = Literal["one-to-one", "many-to-one", "one-to-many", "many-to-many"]
 Coverage = Literal["complete", "sources", "targets", "pairs"]
 
+Side = tuple[Path | None, str | None, str | None]  # file, class and id column
+
+Out = Annotated[Path, Option(metavar="DIR", help="The folder to write the results to.")]
+SpecFile = Annotated[Path | None, Argument(help="A Silk link specification.")]
+CardinalityOption = Annotated[
+    Cardinality | None, Option(help="How many links an entity may have. One-to-one, if there is no spec.")
+]
 DataFile = Annotated[Path | None, Option(metavar="FILE", help="Use this file in place of the spec's.")]
 ClassIri = Annotated[str | None, Option(metavar="IRI", help="Link the resources of this class alone.")]
 Base = Annotated[str | None, Option(metavar="IRI", help="The base for relative IRIs and for a table's rows.")]
@@ -42,51 +58,147 @@ def validate(
 
 
 def link(
-    spec: Annotated[Path, Argument(help="A Silk link specification.")],
-    out: Annotated[Path, Option(metavar="DIR", help="The folder to write the results to.")],
+    out: Out,
+    spec: SpecFile = None,
     source: DataFile = None,
     target: DataFile = None,
     source_class: ClassIri = None,
     target_class: ClassIri = None,
-    cardinality: Annotated[Cardinality | None, Option(help="How many links an entity may have.")] = None,
+    cardinality: CardinalityOption = None,
     decisions: Decisions = None,
     base: Base = None,
     source_id_column: IdColumn = None,
     target_id_column: IdColumn = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find links between two datasets, or duplicates in one."""
+    """Find links between two datasets, or duplicates in one. Without a spec, one is suggested."""
     import linking
     from linking.decisions import read_decisions
-    from linking.exports import summary, write_runs
-    from linking.sources import Override, load
     from triples.progress import portion
 
-    overrides = (
-        Override(source, source_class, source_id_column),
-        Override(target, target_class, target_id_column),
-    )
-    with tempfile.TemporaryDirectory(prefix="moorline-") as scratch, progress_bar() as progress:
-        loaded = load(
-            linking.read_spec(spec, spec.name),
-            spec.parent,
+    sides = (source, source_class, source_id_column), (target, target_class, target_id_column)
+    with progress_bar() as progress, _loaded(spec, sides, base, cardinality, progress) as loaded:
+        decided = read_decisions(decisions, *loaded.bases) if decisions else None
+        chosen = (
+            loaded.spec
+            if spec
+            else linking.suggest(loaded.spec, loaded.data, progress=portion(progress, 0.2, 0.6))
+        )
+        runs = _run(loaded, chosen, decided, out, progress)
+    _report(loaded, runs, as_json)
+
+
+def learn(
+    out: Out,
+    spec: SpecFile = None,
+    source: DataFile = None,
+    target: DataFile = None,
+    source_class: ClassIri = None,
+    target_class: ClassIri = None,
+    cardinality: CardinalityOption = None,
+    labels: Annotated[
+        Path | None, Option(metavar="FILE", help="Links known to be right or wrong, or a filled review.csv.")
+    ] = None,
+    oracle: Annotated[
+        Path | None, Option(metavar="FILE", help="A reference linkset that answers the learner's questions.")
+    ] = None,
+    budget: Annotated[int, Option(min=0, help="The most questions that the oracle is asked.")] = 50,
+    seed: Annotated[int, Option(min=0, help="For the choice of questions.")] = 0,
+    decisions: Decisions = None,
+    base: Base = None,
+    source_id_column: IdColumn = None,
+    target_id_column: IdColumn = None,
+    as_json: AsJson = False,
+) -> None:
+    """Learn a rule from answers, and run it. A spec gives the data and what to link; its rule is replaced."""
+    import polars as pl
+
+    import linking
+    from linking.authoring import oracle_of
+    from linking.decisions import DECISIONS, read_decisions, read_labels, write_decisions
+    from triples import InputError
+    from triples.progress import portion
+
+    if not (labels or oracle or decisions):
+        raise InputError("there is nothing to learn from. Give --labels or --oracle.")
+    sides = (source, source_class, source_id_column), (target, target_class, target_id_column)
+    with progress_bar() as progress, _loaded(spec, sides, base, cardinality, progress) as loaded:
+        bases = dict(zip(("source_base", "target_base"), loaded.bases, strict=True))
+        given = [
+            reader(path, **bases)
+            for reader, path in ((read_labels, labels), (read_decisions, decisions))
+            if path
+        ]
+        learned = linking.learn(
+            loaded.spec,
+            loaded.data,
+            decisions=pl.concat(each.select(DECISIONS.names()) for each in given) if given else None,
+            oracle=oracle_of(linking.read_links(oracle, **bases)) if oracle else None,
+            budget=budget,
+            seed=seed,
+            progress=portion(progress, 0.2, 0.6),
+        )
+        runs = _run(loaded, learned.spec, learned.decisions, out, progress)
+        write_decisions(learned.decisions, out / "decisions.csv", **bases)
+    _report(loaded, runs, as_json)
+
+
+@contextmanager
+def _loaded(
+    spec: Path | None,
+    sides: tuple[Side, Side],
+    base: str | None,
+    cardinality: str | None,
+    progress: "Progress",
+) -> Iterator["Loaded"]:
+    import linking
+    from linking.sources import Override, load
+    from triples import InputError
+    from triples.progress import portion
+
+    source, target = (Override(*side) for side in sides)
+    if spec:
+        written, folder = linking.read_spec(spec, spec.name), spec.parent
+    elif source.file and target.file:
+        duplicates = source.file.resolve() == target.file.resolve() and source.type == target.type
+        written, folder = linking.outline(cardinality="many-to-many" if duplicates else "one-to-one"), Path()
+    else:
+        raise InputError("give a spec, or --source and --target.")
+    with tempfile.TemporaryDirectory(prefix="moorline-") as scratch:
+        step = portion(progress, 0, 0.2)
+        yield load(
+            written,
+            folder,
             Path(scratch),
-            overrides,
+            (source, target),
             base=base,
             cardinality=cardinality,
-            progress=portion(progress, 0, 0.3),
+            progress=step,
         )
-        decided = read_decisions(decisions, *loaded.bases) if decisions else None
-        runs = linking.link(
-            loaded.spec, loaded.data, decisions=decided, progress=portion(progress, 0.3, 0.95)
-        )
-        write_runs(loaded.spec, runs, loaded.data, out)
+
+
+def _run(
+    loaded: "Loaded", spec: "Spec", decisions: "DataFrame | None", out: Path, progress: "Progress"
+) -> list["Run"]:
+    import linking
+    from linking.authoring import with_prefixes
+    from linking.exports import write_runs
+    from triples.progress import portion
+
+    runs = linking.link(spec, loaded.data, decisions=decisions, progress=portion(progress, 0.6, 0.95))
+    write_runs(spec if spec is loaded.spec else with_prefixes(spec, loaded.prefixes), runs, loaded.data, out)
+    return runs
+
+
+def _report(loaded: "Loaded", runs: list["Run"], as_json: bool) -> None:
+    from linking.exports import summary
+
     for problem in loaded.problems[:10]:
         warn(problem)
     for run in runs:
         for reason in run.report.why_no_links:
             warn(f"{run.interlink.id} has no links. {reason}")
-        if not run.report.lossless:
+        if run.report.estimated_missed:
             warn(f"{run.interlink.id} may have missed about {run.report.estimated_missed:,} links.")
     figures = summary(runs)
     show(figures if as_json else {name: figures[name] for name in figures if name != "interlinks"}, as_json)

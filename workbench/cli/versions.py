@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from workbench.cli.output import AsJson, progress_bar, show, warn
+from workbench.cli.output import AsJson, Decisions, progress_bar, show, warn
 
 PAPER = "The delta-ld matcher"
 
@@ -40,6 +40,7 @@ def diff(
     redirects: Annotated[
         Path | None, Option(metavar="FILE", help="The publisher's redirects: a table of old,new, or RDF.")
     ] = None,
+    decisions: Decisions = None,
     ignore: Annotated[
         list[str] | None, Option(metavar="IRI", help="A predicate that makes no resource count as changed.")
     ] = None,
@@ -58,6 +59,7 @@ def diff(
     """Find what was created, removed, updated, moved and renewed between two versions."""
     from evolution import DefaultMatcher, DeltaLD, compare, read_redirects, write_comparison
     from evolution.matching import Matcher
+    from linking.decisions import read_decisions
     from triples import InputError, ReadOptions, TableOptions, ingest, read
     from triples.prefixes import expand
     from triples.progress import portion
@@ -81,6 +83,7 @@ def diff(
             read(path, ReadOptions(base=options.base)) if path else None for path in (old_extra, new_extra)
         ]
         chosen = DeltaLD(**given, old_extra=extras[0], new_extra=extras[1])
+    decided = read_decisions(decisions, options.base, options.base) if decisions else None
     with tempfile.TemporaryDirectory(prefix="moorline-") as folder, progress_bar() as progress:
         before, after = Path(folder, "old.parquet"), Path(folder, "new.parquet")
         first = ingest(old, before, options, portion(progress, 0, 0.25))
@@ -91,6 +94,7 @@ def diff(
             scan(before),
             scan(after),
             matcher=chosen,
+            decisions=None if decided is None else decided.select("decision", old="source", new="target"),
             ignore=[expand(predicate, prefixes) for predicate in ignore or []],
             progress=portion(progress, 0.5, 0.9),
         )

@@ -113,3 +113,22 @@ class Result(models.Model):
     @property
     def folder(self) -> Path:
         return self.project.folder / "runs" / str(self.run_id) / str(self.position)
+
+
+class Proposal(models.Model):
+    """A revision that was learned from decisions. It changes nothing until someone adopts it."""
+
+    result = models.ForeignKey(Result, models.CASCADE, related_name="proposals")
+    xml = models.TextField()
+    figures = models.JSONField()  # its effect on the decided pairs, and on the links
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Proposal {self.pk}"
+
+    @property
+    def interlink(self) -> Interlink:
+        return _parsed(self.xml).interlinks[self.result.position]

@@ -42,6 +42,7 @@ def queue(pk: int) -> Queue:
         target=result.target,
         settled=results.settled(result).pairs.with_columns(reason=reason).drop("decision"),
         automatic=loaded.run.links,
+        threshold=interlink.accept,
         evidence=partial(_evidence, result),
         counterparts=lambda: choose(loaded.target, interlink.target, loaded.prefixes).terms,
         changed=partial(_changed, result),

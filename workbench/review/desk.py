@@ -78,6 +78,9 @@ def _waiting(request: HttpRequest, queue: Queue) -> pl.DataFrame:
     undecided = DECISION.is_null() | (DECISION.is_in(["pending", "unsure"]) & ~voted)
     if name == "sample":
         return sample_of(queue, request.GET.get("check", "")).filter(undecided)
+    if name == "teach" and queue.threshold is not None:
+        open_pairs = queue.pairs.filter(undecided, pl.col("status").is_in(["accepted", "review"]))
+        return open_pairs.sort((pl.col("score") - queue.threshold).abs(), maintain_order=True)
     return queue.listed("review").filter(undecided | pl.col("returned"))
 
 

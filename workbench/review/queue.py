@@ -58,6 +58,7 @@ class Queue:
     # source, target, score, status, reason, source_label and target_label, after decisions, best first
     settled: pl.DataFrame
     automatic: pl.DataFrame  # the pairs that were matched without a person
+    threshold: float | None = None  # of a rule that answers can teach
     evidence: Callable[[str, str], Evidence]
     counterparts: Callable[[], pl.Series]  # the targets that a source may be matched with
     # Of these resources of the source or the target, those whose evidence differs in that earlier version.

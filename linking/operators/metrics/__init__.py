@@ -13,6 +13,7 @@ from linking.operators.metrics import (
     substrings,
     taxonomy,
     tokenwise,
+    vectors,
 )
 
 FAMILIES: tuple[ModuleType, ...] = (
@@ -21,6 +22,7 @@ FAMILIES: tuple[ModuleType, ...] = (
     substrings,
     sets,
     tokenwise,
+    vectors,
     numbers,
     dates,
     places,

@@ -39,6 +39,66 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Result",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("position", models.PositiveIntegerField()),
+                ("link_type", models.TextField()),
+                ("report", models.JSONField()),
+                ("counts", models.JSONField()),
+                ("counts_of", models.PositiveBigIntegerField(default=0)),
+                (
+                    "ledger",
+                    models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, to="review.ledger"),
+                ),
+                (
+                    "source",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.RESTRICT, related_name="+", to="datasets.version"
+                    ),
+                ),
+                (
+                    "target",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.RESTRICT, related_name="+", to="datasets.version"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["position"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Proposal",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("xml", models.TextField()),
+                ("figures", models.JSONField()),
+                ("created", models.DateTimeField(auto_now_add=True)),
+                (
+                    "result",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="proposals",
+                        to="links.result",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Revision",
             fields=[
                 (
@@ -96,46 +156,12 @@ class Migration(migrations.Migration):
                 "ordering": ["-pk"],
             },
         ),
-        migrations.CreateModel(
-            name="Result",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("position", models.PositiveIntegerField()),
-                ("link_type", models.TextField()),
-                ("report", models.JSONField()),
-                ("counts", models.JSONField()),
-                ("counts_of", models.PositiveBigIntegerField(default=0)),
-                (
-                    "ledger",
-                    models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, to="review.ledger"),
-                ),
-                (
-                    "source",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.RESTRICT, related_name="+", to="datasets.version"
-                    ),
-                ),
-                (
-                    "target",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.RESTRICT, related_name="+", to="datasets.version"
-                    ),
-                ),
-                (
-                    "run",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="results", to="links.run"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["position"],
-            },
+        migrations.AddField(
+            model_name="result",
+            name="run",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="results", to="links.run"
+            ),
         ),
         migrations.AddConstraint(
             model_name="revision",

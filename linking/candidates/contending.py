@@ -1,0 +1,17 @@
+"""The pairs that compete, for a rule that weighs a pair against its rivals."""
+
+import numpy as np
+
+from linking.evaluator import Evaluator, Pairs
+
+FEW = 60_000  # pairs that are all scored
+
+
+def contenders(evaluator: Evaluator) -> Pairs:
+    """They do not depend on any threshold, since a rival matters however low it scores."""
+    from linking.candidates.blocking import fields, likely_pairs
+
+    sizes = len(evaluator.source), len(evaluator.target)
+    if sizes[0] * sizes[1] > FEW and (read := fields(evaluator)):
+        return evaluator.without_selves(likely_pairs(evaluator, read, None))
+    return evaluator.without_selves(Pairs(*np.indices(sizes).reshape(2, -1)))

@@ -1,0 +1,1 @@
+"""A rule for two datasets, with no labels."""

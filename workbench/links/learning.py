@@ -1,0 +1,115 @@
+"""Learning a revision from the decisions, and adopting it."""
+
+from dataclasses import replace
+
+import polars as pl
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+import linking
+from linking.authoring import with_prefixes
+from linking.evaluation import PAIR, oriented
+from linking.explaining import path_text
+from linking.operators import METRICS
+from linking.rule import Compare, Path, walk
+from linking.spec import Interlink
+from triples.progress import Progress, portion
+from workbench.jobs.running import start
+from workbench.links import results
+from workbench.links.models import LinkTask, Proposal, Result
+from workbench.links.running import revise, start_run
+from workbench.links.views import context_of, result_of
+from workbench.review import ledger
+from workbench.ui.requests import user_of
+
+FEW_PATHS = 3  # that are named; a comparison of more is one of "all values"
+
+
+def learn(request: HttpRequest, pk: int) -> HttpResponse:
+    result = result_of(pk)
+    answers = ledger.as_reference(result.ledger_id)
+    if request.method == "POST" and not answers.is_empty():
+        return redirect(start(result.project, f"Learn a rule for {result.task}", propose, pk=pk))
+    proposal = result.proposals.first()
+    context: dict[str, object] = {
+        "answers": answers.height,
+        "accepted": answers["positive"].sum(),
+        "proposal": proposal,
+    }
+    if proposal:
+        prefixes = results.load(result).prefixes
+        before, after = (_shares(interlink, prefixes) for interlink in (result.interlink, proposal.interlink))
+        context["weights"] = [(*name, before.get(name), after.get(name)) for name in after | before]
+    return render(request, "links/learn.html", context_of(result) | context)
+
+
+def _shares(interlink: Interlink, prefixes: dict[str, str]) -> dict[tuple[str, str], float]:
+    """Each comparison, as its metric and what it reads, with its share of the weights."""
+    nodes = [node for node in walk(interlink.rule.root) if isinstance(node, Compare)]
+    shares: dict[tuple[str, str], float] = {}
+    for node in nodes:
+        sides = (
+            [path_text(each, prefixes) for each in walk(value) if isinstance(each, Path)]
+            for value in node.inputs
+        )
+        reads = " ↔ ".join(", ".join(paths) if len(paths) <= FEW_PATHS else "all values" for paths in sides)
+        name = (", ".join([METRICS[node.metric].label, *(value for _, value in node.params)]), reads)
+        shares[name] = shares.get(name, 0) + node.weight / (sum(each.weight for each in nodes) or 1)
+    return shares
+
+
+def propose(progress: Progress, *, pk: int) -> str:
+    result = Result.objects.get(pk=pk)
+    loaded, spec = results.load(result), result.run.revision.spec
+    interlink, decisions = result.interlink, ledger.standing(result.ledger_id)
+    data = {interlink.source.source: loaded.source, interlink.target.source: loaded.target}
+    alone = replace(spec, interlinks=(interlink,))
+    learned = linking.learn(
+        alone, data, decisions=decisions, cross_validate=True, progress=portion(progress, 0, 0.6)
+    )
+    (run,) = linking.link(learned.spec, data, progress=portion(progress, 0.6, 1))
+
+    def figures(links: pl.DataFrame) -> dict[str, float]:
+        answers = ledger.as_reference(result.ledger_id)
+        answers = oriented(answers, links) if run.report.duplicates else answers
+        found = linking.evaluate(links, answers, linking.Coverage.PAIRS)
+        return found.summary() | {"right": answers.height - found.missing.height - found.incorrect.height}
+
+    assert learned.held_out is not None
+    before = loaded.run.links.select(PAIR)
+    after = oriented(run.links, before) if run.report.duplicates else run.links
+    interlinks = [*spec.interlinks]
+    interlinks[result.position] = run.interlink
+    result.proposals.create(
+        xml=linking.write_spec(with_prefixes(replace(spec, interlinks=tuple(interlinks)), loaded.prefixes)),
+        figures={
+            "answers": ledger.as_reference(result.ledger_id).height,
+            "before": figures(before),
+            "after": figures(learned.held_out),
+            "gained": after.join(before, on=PAIR, how="anti").height,
+            "lost": before.join(after, on=PAIR, how="anti").height,
+        },
+    )
+    return reverse("links:learn", args=[pk])
+
+
+@require_POST
+@transaction.atomic
+def adopt(request: HttpRequest, pk: int) -> HttpResponse:
+    proposal = get_object_or_404(Proposal, pk=pk)
+    origin = proposal.result.run.revision
+    task = LinkTask.objects.select_for_update().get(pk=origin.task_id)
+    latest = task.revisions.all()[0]
+    if latest == origin:
+        note = f"Learned from {proposal.figures['answers']:,} decisions"
+        return redirect(start_run(revise(task, proposal.xml, origin.datasets, user_of(request), note)))
+    if latest.xml != proposal.xml:
+        messages.warning(
+            request,
+            f"Nothing was adopted, because {latest.user} has saved a newer revision. Learn again from that.",
+        )
+    return redirect(task)
