@@ -1,6 +1,7 @@
-"""The explicit delta between two versions, and applying it."""
+"""A delta between two versions, and applying it."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 import polars as pl
 
@@ -9,35 +10,76 @@ from triples.errors import InputError
 from triples.terms import HAS_BLANK, SPO, Table
 
 
+class DeltaKind(StrEnum):
+    """What a delta from M to M' removes and adds. C is the RDFS closure."""
+
+    EXPLICIT = "explicit"  # M - M', M' - M
+    EXPLICIT_DENSE = "explicit-dense"  # M - C(M'), M' - M
+    CLOSURE = "closure"  # C(M) - C(M'), C(M') - C(M)
+    DENSE = "dense"  # M - C(M'), M' - C(M)
+    DENSE_CLOSURE = "dense-closure"  # C(M) - C(M'), M' - C(M)
+
+    @property
+    def applies_to_closure(self) -> bool:
+        return self in (DeltaKind.CLOSURE, DeltaKind.DENSE_CLOSURE)
+
+
 @dataclass(frozen=True)
 class Delta:
-    """Triples to remove and to add. Blank nodes come in whole components."""
+    """Triples to remove and to add. Blank nodes come in whole components of what the delta applies to."""
 
     removed: pl.DataFrame
     added: pl.DataFrame
+    kind: DeltaKind = DeltaKind.EXPLICIT
+    applicable: bool = True  # false for a dense delta that is known not to give the new version's closure
 
 
 def explicit_delta(old: Table, new: Table) -> Delta:
     """What one version states and the other does not. Blank nodes must be labelled, as `read` does."""
-    old, new = old.lazy().select(SPO), new.lazy().select(SPO)
-    return Delta(removed=_without(old, new).collect(), added=_without(new, old).collect())
+    return Delta(removed=without(old, new).collect(), added=without(new, old).collect())
 
 
-def apply(old: Table, delta: Delta) -> pl.DataFrame:
-    """The version that the delta makes of `old`. Raises `InputError` if it removes what is not there."""
-    # Labelling the removed components on their own numbers identical twins from 0, as in `old`.
-    old, removed = old.lazy().select(SPO), label_blanks(delta.removed).lazy()
-    misfits = _without(removed, old).collect()
-    if not misfits.is_empty():
-        first = misfits.sort(COMPONENT.is_not_null(), "s").row(0)
+def apply(old: Table, delta: Delta, *, force: bool = False) -> pl.DataFrame:
+    """The version that the delta makes of `old`, or of its closure if the delta's kind says so.
+
+    Raises `InputError` if the delta is not applicable or removes what is not there. With `force`,
+    whatever fits is applied.
+    """
+    if not delta.applicable and not force:
         raise InputError(
-            f"the changes do not fit this version: it lacks {misfits.height:,} of the triples "
-            f"to remove, such as {' '.join(first)}"
+            f"this {delta.kind} delta does not reproduce the new version: it leaves out additions that "
+            "the old version entails only through triples that it removes. Use an explicit-dense delta"
         )
-    parts = [set_apart(_without(old, removed), "kept"), set_apart(delta.added.lazy().select(SPO), "added")]
+    base, removed = _base(old, delta), label_blanks(delta.removed)
+    if not force and not (lacking := _lacking(base, removed)).is_empty():
+        subject = "its closure" if delta.kind.applies_to_closure else "it"
+        raise InputError(
+            f"the changes do not fit this version: {subject} lacks {lacking.height:,} of the triples "
+            f"to remove, such as {' '.join(lacking.row(0))}"
+        )
+    parts = [set_apart(without(base, removed), "kept"), set_apart(delta.added.lazy().select(SPO), "added")]
     merged = pl.concat(parts).unique(maintain_order=True).collect()
     return pl.concat([merged.filter(~HAS_BLANK), label_blanks(merged.filter(HAS_BLANK)).sort(SPO)])
 
 
-def _without(triples: pl.LazyFrame, others: pl.LazyFrame) -> pl.LazyFrame:
-    return triples.join(others, on=SPO, how="anti", maintain_order="left")
+def misfits(old: Table, delta: Delta) -> pl.DataFrame:
+    """The triples to remove that are not there. Those without blank nodes come first."""
+    return _lacking(_base(old, delta), label_blanks(delta.removed))
+
+
+def without(triples: Table, others: Table) -> pl.LazyFrame:
+    """The set difference, in the order of `triples`."""
+    return triples.lazy().select(SPO).join(others.lazy(), on=SPO, how="anti", maintain_order="left")
+
+
+def _base(old: Table, delta: Delta) -> Table:
+    if not delta.kind.applies_to_closure:
+        return old
+    from evolution.rdfs import closure  # that package builds on this module
+
+    return closure(old)
+
+
+def _lacking(base: Table, removed: pl.DataFrame) -> pl.DataFrame:
+    # Labelled on their own, the removed components number identical twins from 0, as the base does.
+    return without(removed, base).sort(COMPONENT.is_not_null(), *SPO).collect()
