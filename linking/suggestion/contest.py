@@ -73,7 +73,7 @@ class Contest:
         )
         unlimited = replace(self.interlink, cardinality=kind, accept=0, verify=0, limit=None, link_limit=None)
         rows = rows[cardinality.keep(scored, unlimited).to_numpy()]
-        return rows[np.argsort(-scores[rows], kind="stable")]
+        return np.take(rows, np.argsort(-scores[rows], kind="stable"))
 
     def kept(self, scores: Floats) -> Rows:
         """The pairs that a run would keep, whatever its threshold."""

@@ -5,7 +5,7 @@ from workbench.demo import DATA
 
 def test_from_a_spec_to_a_tree_and_an_f1(page):
     page.get_by_role("link", name="Demo:").click()
-    expect(page.get_by_role("link", name="Directory to gazetteer", exact=True)).to_be_visible()
+    expect(page.get_by_role("link", name="Directory to gazetteer", exact=True).first).to_be_visible()
     page.get_by_role("link", name="New link task").click()
     page.get_by_role("link", name="Use a Silk spec").click()
     page.get_by_label("Spec file").set_input_files(DATA / "spec-2.xml")

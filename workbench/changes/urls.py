@@ -1,11 +1,12 @@
 from django.urls import path
 
-from workbench.changes import evaluating, listing, views
+from workbench.changes import evaluating, history, listing, views
 
 app_name = "changes"
 urlpatterns = [
     path("versions/<int:pk>/changes/", views.of_version, name="of-version"),
     path("datasets/<int:pk>/compare/", views.choose, name="choose"),
+    path("datasets/<int:pk>/history/", history.history, name="history"),
     path("comparisons/<int:pk>/", listing.changes, name="changes"),
     path("comparisons/<int:pk>/ignore/", listing.ignore, name="ignore"),
     path("comparisons/<int:pk>/anonymous/", views.anonymous, name="anonymous"),

@@ -4,8 +4,6 @@ import difflib
 from typing import Any
 
 import polars as pl
-from django.contrib.auth.models import User
-from django.db import transaction
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -17,7 +15,6 @@ from triples.terms import as_iri
 from workbench.editor.bench import counterpart
 from workbench.links import pairs, results
 from workbench.links.models import LinkTask, Result, Revision
-from workbench.links.running import revise
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, page_of_rows
 from workbench.ui.pairs import named_pairs
@@ -34,17 +31,6 @@ def frame(task: LinkTask) -> dict[str, Any]:
     """What the heading and the tabs of a task need."""
     result = next(map(results.counted, task.latest_results()), None)
     return {"project": task.project, "task": task, "result": result}
-
-
-@transaction.atomic
-def revise_from(
-    task: LinkTask, start: str, xml: str, datasets: dict[str, int], user: User, note: str
-) -> Revision | None:
-    """The revision that holds this spec, or None if the newest is no longer the one numbered `start`."""
-    latest = LinkTask.objects.select_for_update().get(pk=task.pk).revisions.all()[0]
-    if (latest.xml, latest.datasets) == (xml, datasets):
-        return latest
-    return revise(task, xml, datasets, user, note[:200]) if str(latest.number) == start else None
 
 
 def revision_file(request: HttpRequest, pk: int) -> FileResponse:

@@ -12,9 +12,9 @@ from django.views.decorators.http import require_POST
 from triples.errors import InputError
 from workbench.editor import drawing
 from workbench.editor.drafts import FORM, XML, Draft, draft_of, edited, posted_draft
-from workbench.editor.revisions import frame, latest_of, revise_from
+from workbench.editor.revisions import frame, latest_of
 from workbench.links.models import Revision
-from workbench.links.running import start_run
+from workbench.links.running import revise_from, start_run
 from workbench.ui.paging import page_of
 from workbench.ui.requests import user_of
 

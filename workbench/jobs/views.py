@@ -1,7 +1,7 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
-from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+from django_htmx.http import HttpResponseClientRefresh
 
 from workbench.jobs import running
 from workbench.jobs.models import Job
@@ -20,7 +20,9 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
     """The job's page. It polls itself, and gives way to the result."""
     job = get_object_or_404(Job, pk=pk)
     if is_fragment(request) and not job.is_unfinished:
-        return HttpResponseClientRedirect(job.result_url) if job.result_url else HttpResponseClientRefresh()
+        return HttpResponseClientRefresh()  # unlike a redirect, this leaves nothing for Back to land on
+    if job.result_url:
+        return redirect(job.result_url)
     template = "jobs/_status.html" if is_fragment(request) else "jobs/job.html"
     return render(request, template, {"project": job.project, "job": job})
 

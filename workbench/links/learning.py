@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import polars as pl
 from django.contrib import messages
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -20,8 +19,8 @@ from linking.spec import Interlink
 from triples.progress import Progress, portion
 from workbench.jobs.running import start
 from workbench.links import results
-from workbench.links.models import LinkTask, Proposal, Result
-from workbench.links.running import revise, start_run
+from workbench.links.models import Proposal, Result
+from workbench.links.running import revise_from, start_run
 from workbench.links.views import context_of, result_of
 from workbench.review import ledger
 from workbench.ui.requests import user_of
@@ -98,18 +97,15 @@ def propose(progress: Progress, *, pk: int) -> str:
 
 
 @require_POST
-@transaction.atomic
 def adopt(request: HttpRequest, pk: int) -> HttpResponse:
     proposal = get_object_or_404(Proposal, pk=pk)
-    origin = proposal.result.run.revision
-    task = LinkTask.objects.select_for_update().get(pk=origin.task_id)
-    latest = task.revisions.all()[0]
-    if latest == origin:
-        note = f"Learned from {proposal.figures['answers']:,} decisions"
-        return redirect(start_run(revise(task, proposal.xml, origin.datasets, user_of(request), note)))
-    if latest.xml != proposal.xml:
-        messages.warning(
-            request,
-            f"Nothing was adopted, because {latest.user} has saved a newer revision. Learn again from that.",
-        )
-    return redirect(task)
+    origin, note = proposal.result.run.revision, f"Learned from {proposal.figures['answers']:,} decisions"
+    adopted = revise_from(
+        origin.task, str(origin.number), proposal.xml, origin.datasets, user_of(request), note
+    )
+    if adopted:
+        return redirect(start_run(adopted))
+    messages.warning(
+        request, "Nothing was adopted, because the rule has a newer revision. Learn from that one."
+    )
+    return redirect(origin.task)

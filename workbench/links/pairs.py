@@ -78,7 +78,9 @@ def _compared(result: Result) -> list[tuple[Input, Input]]:
     def raw(value: Input) -> Input:
         if isinstance(value, Path):
             return Path(value.side, value.steps)
-        return raw(value.inputs[0]) if len(value.inputs) == 1 else value
+        return (
+            raw(value.inputs[0]) if len(value.inputs) == 1 and value.function != "stripUriPrefix" else value
+        )
 
     nodes = [node for node in walk(result.interlink.rule.root) if isinstance(node, Compare)]
     found: list[tuple[Input, Input]] = []

@@ -24,6 +24,17 @@ def revise(task: LinkTask, xml: str, datasets: dict[str, int], user: User, note:
 
 
 @transaction.atomic
+def revise_from(
+    task: LinkTask, start: str, xml: str, datasets: dict[str, int], user: User, note: str
+) -> Revision | None:
+    """The revision that holds this spec, or None if the newest is no longer the one numbered `start`."""
+    latest = LinkTask.objects.select_for_update().get(pk=task.pk).revisions.all()[0]
+    if (latest.xml, latest.datasets) == (xml, datasets):
+        return latest
+    return revise(task, xml, datasets, user, note[:200]) if str(latest.number) == start else None
+
+
+@transaction.atomic
 def start_run(revision: Revision) -> Job:
     """Run a revision on the newest version of each of its datasets."""
     versions = {name: newest_version(dataset).pk for name, dataset in revision.datasets.items()}

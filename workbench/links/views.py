@@ -9,10 +9,8 @@ from django.shortcuts import get_object_or_404, render
 
 from linking.exports import as_linkset, output_names, write_output
 from linking.linksets import LINK_FORMATS, About, write_links
-from triples.prefixes import expand
-from triples.tables import from_written
 from triples.terms import as_iri
-from workbench.datasets.models import Version
+from workbench.datasets.lookup import resolve
 from workbench.links import pairs, results
 from workbench.links.models import Result
 from workbench.ui import charts
@@ -90,8 +88,8 @@ def score(request: HttpRequest, pk: int) -> HttpResponse:
     loaded, pasted = results.load(result), request.POST.get("pairs", "")
     ends, problems = _pasted_ends(pasted)
     asked = ends.with_columns(
-        source=_resolve(ends["source"], result.source, loaded.prefixes),
-        target=_resolve(ends["target"], result.target, loaded.prefixes),
+        source=resolve(ends["source"], result.source, loaded.prefixes),
+        target=resolve(ends["target"], result.target, loaded.prefixes),
     )
     for end, version in (("source", result.source), ("target", result.target)):
         for line, written in ends.filter(asked[end].is_null()).select("line", end).iter_rows():
@@ -124,17 +122,6 @@ def _pasted_ends(pasted: str) -> tuple[pl.DataFrame, list[tuple[int, str]]]:
     return pl.DataFrame(
         rows, {"line": pl.Int64, "source": pl.String, "target": pl.String}, orient="row"
     ), problems
-
-
-def _resolve(written: pl.Series, version: Version, prefixes: dict[str, str]) -> pl.Series:
-    """The resource that each IRI, prefixed name or row id means, or null."""
-    readings = written.to_frame("written").select(
-        as_id=from_written(pl.col("written"), version.dataset.base),
-        as_name=pl.Series([expand(name, prefixes) for name in written], dtype=pl.String),
-    )
-    wanted = pl.concat(readings.get_columns()).implode()
-    known = version.catalogue().filter(pl.col("resource").is_in(wanted)).collect()["resource"].implode()
-    return readings.select(pl.coalesce(pl.when(pl.all().is_in(known)).then(pl.all()))).to_series()
 
 
 def export(request: HttpRequest, pk: int, name: str) -> FileResponse:
