@@ -34,8 +34,10 @@ INSTALLED_APPS = [
     "workbench.review",
     "workbench.datasets",
     "workbench.changes",
+    "workbench.deltas",
     "workbench.links",
     "workbench.evaluation",
+    "workbench.linksets",
 ]
 
 MIDDLEWARE = [

@@ -6,7 +6,9 @@ urlpatterns = [
     path("", include("workbench.jobs.urls")),
     path("", include("workbench.datasets.urls")),
     path("", include("workbench.changes.urls")),
+    path("", include("workbench.deltas.urls")),
     path("", include("workbench.links.urls")),
     path("", include("workbench.editor.urls")),
     path("", include("workbench.review.urls")),
+    path("", include("workbench.linksets.urls")),
 ]

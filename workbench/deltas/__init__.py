@@ -1,0 +1,1 @@
+"""The RDFS-aware deltas of a comparison."""
