@@ -139,6 +139,8 @@ def _compress(links: pl.DataFrame, about: About) -> tuple[dict[str, pl.Series], 
     for column in IDS:
         iri = unbracket(pl.col(column))
         start = pl.coalesce(iri.str.extract(f"^({longest_first})."), namespace(pl.col(column)))
+        # The sssom package drops a CURIE that is not ASCII, and percent-encoding makes another IRI.
+        start = pl.max_horizontal(start, iri.str.extract(r"^(.*[^\x00-\x7F])"))
         split = links.select(iri=iri, start=start)
         for found in split["start"].unique(maintain_order=True):
             known[found] = known.get(found) or next(unused)

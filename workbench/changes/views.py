@@ -10,7 +10,7 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpRe
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from evolution.exports import EXPORTS
+from evolution.exports import EXPORTS, Release
 from triples.reading import count
 from triples.terms import as_iri
 from workbench.changes import cards, results
@@ -134,5 +134,8 @@ def matcher(request: HttpRequest, comparison: Comparison) -> HttpResponse:
 def export(request: HttpRequest, comparison: Comparison, name: str) -> FileResponse:
     if name not in EXPORTS:
         raise Http404
-    found, base = results.load(comparison).found, comparison.new.dataset.base
-    return download(name, lambda path: EXPORTS[name].write(found, path, base=base))
+    loaded, dataset = results.load(comparison), comparison.dataset
+    names = (comparison.old.name, comparison.new.name)
+    ignore = [as_iri(predicate) for predicate in dataset.ignored]
+    release = Release(loaded.found, dataset.base, names, loaded.catalogue, ignore)
+    return download(name, lambda path: EXPORTS[name].write(release, path))

@@ -1,16 +1,20 @@
 """Commands on two versions of a dataset."""
 
 import tempfile
-from dataclasses import replace
+from collections.abc import Collection
+from dataclasses import asdict, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from workbench.cli.output import AsJson, Decisions, progress_bar, show, warn
 
 PAPER = "The delta-ld matcher"
+EXPORT_NAMES = "html, markdown, patch, sparql, trig, live, moves-csv, moves-sssom, apache or nginx"
+
+Choice = TypeVar("Choice", bound=StrEnum)
 
 Base = Annotated[str | None, Option(metavar="IRI", help="The base for relative IRIs and a table's rows.")]
 Graph = Annotated[str | None, Option(metavar="IRI", help="Read this named graph, not the union of all.")]
@@ -25,6 +29,25 @@ Extra = Annotated[Path | None, Option(rich_help_panel=PAPER, help="More triples 
 
 def _percent(default: int) -> Any:
     return Option(min=0, max=100, rich_help_panel=PAPER, help="In percent.", show_default=str(default))
+
+
+def _chosen(option: str, given: list[str] | None, known: Collection[str]) -> list[str]:
+    """The values of an option that can be repeated, or can list several with commas."""
+    from triples import InputError
+
+    names = [name.strip().lower() for value in given or [] for name in value.split(",")]
+    for name in names:
+        if name not in known:
+            raise InputError(f"{option} takes {', '.join(known)}, not “{name}”.")
+    return list(dict.fromkeys(names))
+
+
+def _one(option: str, given: str, known: type[Choice]) -> Choice:
+    from triples import InputError
+
+    if given not in list(known):
+        raise InputError(f"{option} takes {', '.join(known)}, not “{given}”.")
+    return known(given)
 
 
 class MatcherName(StrEnum):
@@ -44,6 +67,20 @@ def diff(
     ignore: Annotated[
         list[str] | None, Option(metavar="IRI", help="A predicate that makes no resource count as changed.")
     ] = None,
+    delta: Annotated[
+        str, Option(metavar="KIND", help="explicit, explicit-dense, closure, dense or dense-closure.")
+    ] = "explicit",
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="How to reason: forward, backward or pruned.")
+    ] = None,
+    export: Annotated[list[str] | None, Option(metavar="FORMAT", help=f"Also write {EXPORT_NAMES}.")] = None,
+    fail_on: Annotated[
+        list[str] | None,
+        Option(
+            metavar="CLASS",
+            help="Exit with 1 if any resource was created, removed, updated, moved or renewed.",
+        ),
+    ] = None,
     base: Base = None,
     graph: Graph = None,
     skip_invalid: SkipInvalid = False,
@@ -57,14 +94,34 @@ def diff(
     as_json: AsJson = False,
 ) -> None:
     """Find what was created, removed, updated, moved and renewed between two versions."""
-    from evolution import DefaultMatcher, DeltaLD, compare, read_redirects, write_comparison
+    import polars as pl
+
+    from evolution import (
+        DefaultMatcher,
+        DeltaKind,
+        DeltaLD,
+        Release,
+        compare,
+        rdfs,
+        read_redirects,
+        write_release,
+    )
+    from evolution.classify import CLASSES
+    from evolution.exports import FORMATS
     from evolution.matching import Matcher
     from linking.decisions import read_decisions
     from triples import InputError, ReadOptions, TableOptions, ingest, read
+    from triples.describe import catalogue
     from triples.prefixes import expand
     from triples.progress import portion
     from triples.reading import DEFAULT_BASE, scan
+    from triples.terms import as_iri
 
+    formats, forbidden = _chosen("--export", export, FORMATS), _chosen("--fail-on", fail_on, CLASSES)
+    kind, how = (
+        _one("--delta", delta, DeltaKind),
+        _one("--method", method or rdfs.DEFAULT_METHOD, rdfs.Method),
+    )
     table = TableOptions(id_column=id_column, sheet=sheet)
     options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid, table=table)
     thresholds = {"accept": accept_threshold, "audit": audit_threshold, "critical": critical_threshold}
@@ -90,16 +147,25 @@ def diff(
         options = replace(options, table=replace(table, preferred_id=first.id_column))
         reports = [first, ingest(new, after, options, portion(progress, 0.25, 0.5))]
         prefixes = reports[0].prefixes | reports[1].prefixes
+        ignored = [as_iri(expand(predicate, prefixes)) for predicate in ignore or []]
         comparison = compare(
             scan(before),
             scan(after),
             matcher=chosen,
             decisions=None if decided is None else decided.select("decision", old="source", new="target"),
-            ignore=[expand(predicate, prefixes) for predicate in ignore or []],
-            progress=portion(progress, 0.5, 0.9),
+            ignore=ignored,
+            progress=portion(progress, 0.5, 0.8),
         )
+        release = Release(comparison, options.base, (old.name, new.name), ignore=ignored)
+        if {"html", "markdown"} & {*formats}:
+            release = replace(release, catalogue=pl.concat(catalogue(scan(side)) for side in (before, after)))
+        if kind is not DeltaKind.EXPLICIT:
+            reasoned = rdfs.delta(scan(before), scan(after), kind, how, portion(progress, 0.8, 0.9))
+            about = {"delta": kind, "method": how, "applicable": reasoned.delta.applicable}
+            release = replace(release, chosen=reasoned.delta, reasoning=about | asdict(reasoned.figures))
         progress("Writing results", 0.9)
-        write_comparison(comparison, out, base=options.base)
+        write_release(release, out, formats)
+        summary = release.summary()
     for report in reports:
         for problem in report.notes + report.problems[:10]:
             warn(problem)
@@ -107,13 +173,21 @@ def diff(
             warn(f"no id column found in {', '.join(report.tables)}, so rows are numbered. See --id-column.")
         if report.skipped:
             warn(f"invalid lines skipped in {', '.join(report.formats)}: {report.skipped:,}")
-    show(comparison.summary(), as_json)
+    if not release.delta.applicable:
+        warn(f"this {kind} delta does not reproduce the new version, so apply will refuse it.")
+    show(summary if as_json else {name: n for name, n in summary.items() if name != "reasoning"}, as_json)
+    if met := [f"{summary[name]:,} {name}" for name in forbidden if summary[name]]:
+        warn(f"the release check failed: {', '.join(met)}. See {out / 'changes.csv'}.")
+        raise Exit(1)
 
 
 def apply(
     old: Annotated[Path, Argument(help="The version to change.")],
-    changes: Annotated[Path, Argument(help="A folder with added.* and removed.*, as diff writes it.")],
+    changes: Annotated[
+        Path, Argument(help="A folder or zip with added.* and removed.*, or any export of triples.")
+    ],
     out: Annotated[Path, Option(metavar="FILE", help="Where to write the new version, as N-Triples.")],
+    force: Annotated[bool, Option("--force", help="Apply what fits, and count the rest.")] = False,
     base: Base = None,
     graph: Graph = None,
     skip_invalid: SkipInvalid = False,
@@ -128,12 +202,16 @@ def apply(
 
     table = TableOptions(id_column=id_column, sheet=sheet)
     options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid, table=table)
-    delta = evolution.read_delta(changes, ReadOptions(base=options.base))
-    new = evolution.apply(read(old, options), delta)
-    write_ntriples(new, out)
+    changesets = evolution.read_changes(changes, options)
+    with progress_bar() as progress:
+        applied = evolution.apply_changes(read(old, options), changesets, force=force, progress=progress)
+    write_ntriples(applied.triples, out)
+    for problem in applied.problems[:10]:
+        warn(problem)
     counts = {
-        "triples": new.height,
-        "triples_added": delta.added.height,
-        "triples_removed": delta.removed.height,
+        "triples": applied.triples.height,
+        "triples_added": applied.added,
+        "triples_removed": applied.removed,
+        "misfits": applied.skipped,
     }
     show(counts, as_json)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from workbench.datasets import browsing, preview, views
+from workbench.datasets import browsing, patching, preview, views
 
 app_name = "datasets"
 urlpatterns = [
@@ -9,6 +9,7 @@ urlpatterns = [
     path("projects/<int:project>/upload/", views.upload, name="upload-to-project"),
     path("datasets/<int:dataset>/upload/", views.upload, name="upload-to-dataset"),
     path("datasets/<int:pk>/", views.dataset, name="dataset"),
+    path("datasets/<int:pk>/apply/", patching.upload_changes, name="apply"),
     path("datasets/<int:pk>/rename/", views.rename_dataset, name="rename"),
     path("versions/<int:pk>/rename/", views.rename_version, name="rename-version"),
     path("versions/<int:pk>/before/<int:other>/", views.swap, name="swap"),
