@@ -37,7 +37,8 @@ class Comparison:
     @property
     def delta(self) -> Delta:
         sides = (self.difference.removed, self.difference.added)
-        return Delta(*(side.filter("first").select(SPO).collect() for side in sides))
+        removed, added = (side.filter("first").select(SPO).collect() for side in sides)
+        return Delta(removed, added)
 
     def triples(self) -> pl.LazyFrame:
         """Every changed triple once, with its `operation` and the type, old and new of its change.

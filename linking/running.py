@@ -24,9 +24,9 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True, kw_only=True)
 class RunReport:
-    sources: int
-    targets: int
-    pairs_possible: int
+    sources: int = 0
+    targets: int = 0
+    pairs_possible: int = 0
     pairs_compared: int
     method: str  # how candidates were chosen
     lossless: bool
@@ -66,28 +66,36 @@ def run(interlink: Interlink, evaluator: Evaluator, progress: Progress = silent)
     """Find the interlink's links. With the same data on both sides, it finds duplicates."""
     progress("Choosing candidates", 0)
     candidates = plan(evaluator, interlink.verify - TOLERANCE, interlink.prematching)
-    scored, compared, best = _score(evaluator, candidates, interlink.verify, portion(progress, 0.2, 0.85))
+    scored, compared, best = score_all(evaluator, candidates, interlink.verify, portion(progress, 0.2, 0.85))
     missed = None
     if not candidates.lossless:
         progress("Estimating the links missed", 0.85)
         missed = _missed(evaluator, interlink, scored)
 
     progress("Choosing links", 0.95)
-    pairs = _decide(scored, interlink, evaluator)
-    sources, targets = len(evaluator.source), len(evaluator.target)
-    report = RunReport(
-        sources=sources,
-        targets=targets,
-        pairs_possible=sources * targets - _overlap(evaluator),
+    how = RunReport(
         pairs_compared=compared,
         method=candidates.method,
         lossless=candidates.lossless,
         estimated_missed=missed,
-        duplicates=finds_duplicates(interlink, evaluator),
         best_score=best,
     )
-    if pairs.filter(status="accepted").is_empty():
-        report = replace(report, why_no_links=why_no_links(interlink, evaluator, best))
+    return conclude(interlink, evaluator, scored, how)
+
+
+def conclude(interlink: Interlink, evaluator: Evaluator, scored: pl.DataFrame, how: RunReport) -> Run:
+    """From the scored pairs, as positions, to a run. `how` says how they were found."""
+    pairs = _decide(scored, interlink, evaluator)
+    sources, targets = len(evaluator.source), len(evaluator.target)
+    linked = not pairs.filter(status="accepted").is_empty()
+    report = replace(
+        how,
+        sources=sources,
+        targets=targets,
+        pairs_possible=sources * targets - _overlap(evaluator),
+        duplicates=finds_duplicates(interlink, evaluator),
+        why_no_links=() if linked else why_no_links(interlink, evaluator, how.best_score),
+    )
     return Run(interlink, pairs, report, evaluator.learned)
 
 
@@ -101,7 +109,7 @@ def _overlap(evaluator: Evaluator) -> int:
     return int(source.terms.is_in(target.terms.implode()).sum()) if source.data is target.data else 0
 
 
-def _score(
+def score_all(
     evaluator: Evaluator, candidates: Plan, verify: float, progress: Progress
 ) -> tuple[pl.DataFrame, int, float | None]:
     kept = [pl.DataFrame(schema={"source": pl.Int64, "target": pl.Int64, "score": pl.Float64})]

@@ -13,6 +13,8 @@ HOME = open_home()
 SECRET_KEY = secret_key(HOME)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("MOORLINE_ALLOWED_HOSTS", default=[])]
+ALLOWED_NETWORKS = env.list("MOORLINE_ALLOWED_NETWORKS", default=[])  # private ones that users may fetch from
+CONTACT = env.str("MOORLINE_CONTACT", default="")  # for the operators of the servers that Moorline asks
 
 # The wheel carries templates/ and static/ inside the package; a checkout has them beside it.
 PACKAGE = Path(__file__).parent

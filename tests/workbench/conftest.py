@@ -67,7 +67,9 @@ class Server:
     link: str
 
     def sign_in_link(self, *options):
-        return subprocess.check_output([MOORLINE, "sign-in", *options], env=self.environment, text=True).strip()
+        return subprocess.check_output(
+            [MOORLINE, "sign-in", *options], env=self.environment, text=True
+        ).strip()
 
 
 @contextmanager

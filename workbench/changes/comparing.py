@@ -13,7 +13,7 @@ from evolution.matching import Matcher
 from triples.progress import Progress, portion
 from triples.reading import scan
 from workbench.changes import results
-from workbench.changes.models import Comparison
+from workbench.changes.models import Comparison, compared
 from workbench.datasets.models import Dataset, Version
 from workbench.jobs.running import cancel, start
 
@@ -55,6 +55,7 @@ def run(progress: Progress, *, pk: int, settings: dict[str, Any]) -> str:
     results.store(comparison, found)
     comparison.save(update_fields=["run", "settings"])
     results.refresh_summary(comparison)
+    compared.send(Comparison, comparison=comparison)
     if superseded:
         shutil.rmtree(superseded, ignore_errors=True)
     return comparison.get_absolute_url()

@@ -1,11 +1,15 @@
 from pathlib import Path
 
 from django.db import models
+from django.dispatch import Signal
 from django.urls import reverse
 
 from workbench.datasets.models import Dataset, Version
 from workbench.jobs.models import Job
 from workbench.projects.models import Project
+
+# Sent with `comparison` when a run of it has been stored.
+compared = Signal()
 
 
 class Comparison(models.Model):

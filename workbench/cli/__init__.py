@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from workbench.cli import links, server, versions
+from workbench.cli import links, repair, server, versions
 
 app = typer.Typer(
     help="Keep links between datasets tied while the data moves.",
@@ -20,6 +20,7 @@ app.command()(links.validate)
 app.command()(links.link)
 app.command()(links.learn)
 app.command()(links.evaluate)
+app.command()(repair.repair)
 app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False
 )(server.manage)

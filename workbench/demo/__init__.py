@@ -5,16 +5,20 @@ from pathlib import Path
 
 from django.core.files.base import ContentFile
 
-from linking import Coverage
+from linking import Coverage, read_links
 from triples.errors import InputError
 from triples.progress import Progress
 from workbench.accounts.links import owner
+from workbench.changes.models import Comparison
 from workbench.datasets.importing import own_base, start_import
 from workbench.datasets.models import Dataset
+from workbench.deltas.computing import start_deltas
 from workbench.evaluation.references import add_reference
 from workbench.jobs import running
 from workbench.jobs.models import Job, State
 from workbench.links.running import revise, start_run
+from workbench.linksets import keeping
+from workbench.linksets.checking import check_of
 from workbench.projects.models import Project
 
 DATA = Path(__file__).parent / "data"
@@ -34,6 +38,18 @@ def build(progress: Progress, *, pk: int) -> str:
     directory = _dataset(project, "Sailing directory", "directory")
     progress("Linking them", 0.6)
     _link(project, {"directory": directory.pk, "gazetteer": gazetteer.pk})
+    progress("Checking older links", 0.9)
+    for comparison in (
+        Comparison.objects.filter(new__dataset=gazetteer).exclude(job=None).select_related("job")
+    ):
+        assert comparison.job
+        _finish(comparison.job)
+        _finish(start_deltas(comparison))
+    if not project.linksets.filter(task=None).exists():
+        links, first = read_links(DATA / "photographs.nt"), gazetteer.sequence()[0]
+        check_of(
+            keeping.create(project, "Photograph archive", links, None, first, f"Made for the {first} release")
+        )
     return project.get_absolute_url()
 
 

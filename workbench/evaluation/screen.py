@@ -19,7 +19,7 @@ from workbench.review import ledger
 from workbench.review.models import Ledger
 from workbench.ui import charts
 from workbench.ui.paging import containing, page_of_rows
-from workbench.ui.pairs import named_pairs
+from workbench.ui.pairs import labelled, named_pairs
 from workbench.ui.requests import on_disk
 
 # Decisions are a reference too, of the pairs that they are about.
@@ -105,12 +105,7 @@ def _figures(
             found.incorrect.select(*PAIR, "score", cause=why_wrong, kind=pl.lit("incorrect")),
         ]
     )
-    listed = errors.lazy()
-    for end, version in (("source", subject.source), ("target", subject.target)):
-        labels = version.catalogue().select(
-            pl.col("resource").alias(end), pl.col("label").alias(f"{end}_label")
-        )
-        listed = listed.join(labels, on=end, how="left", maintain_order="left")
+    listed = labelled(errors.lazy(), subject.source, subject.target)
     listed = listed.filter(containing(request, *PAIR, "source_label", "target_label"))
     if cause := request.GET.get("cause"):
         listed = listed.filter(cause=cause)

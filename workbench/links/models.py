@@ -68,6 +68,9 @@ class Run(models.Model):
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="runs")
     versions = models.JSONField()  # the version for each data source
     job = models.ForeignKey(Job, models.SET_NULL, null=True)
+    earlier = models.ForeignKey(
+        "self", models.SET_NULL, null=True, related_name="+"
+    )  # the run that it relinks
 
     class Meta:
         ordering = ["-pk"]

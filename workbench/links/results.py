@@ -17,6 +17,7 @@ from triples.write import write_parquet
 from workbench.datasets.models import Version
 from workbench.links.models import Result
 from workbench.review import ledger
+from workbench.ui.pairs import labelled
 
 
 def data_of(versions: Mapping[str, Version]) -> dict[str, linking.Data]:
@@ -26,12 +27,7 @@ def data_of(versions: Mapping[str, Version]) -> dict[str, linking.Data]:
 
 
 def store(result: Result, found: linking.Run) -> None:
-    pairs = found.pairs.lazy()
-    for end, version in (("source", result.source), ("target", result.target)):
-        labels = version.catalogue().select(
-            pl.col("resource").alias(end), pl.col("label").alias(f"{end}_label")
-        )
-        pairs = pairs.join(labels, on=end, how="left", maintain_order="left")
+    pairs = labelled(found.pairs.lazy(), result.source, result.target)
     write_parquet(pairs, result.folder / "pairs.parquet")
     for key, table in found.learned.items():
         write_parquet(table, result.folder / "learned" / f"{key}.parquet")

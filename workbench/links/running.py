@@ -5,8 +5,11 @@ from dataclasses import asdict
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Max
+from django.urls import reverse
 
 import linking
+from linking.relinking import relink
+from linking.running import evaluator_for
 from triples.errors import InputError
 from triples.progress import Progress, portion
 from workbench.datasets.models import Dataset, Version
@@ -37,12 +40,30 @@ def revise_from(
 @transaction.atomic
 def start_run(revision: Revision) -> Job:
     """Run a revision on the newest version of each of its datasets."""
-    versions = {name: newest_version(dataset).pk for name, dataset in revision.datasets.items()}
-    run = revision.runs.create(versions=versions)
+    run = _new_run(revision)
     title = f"Link {revision.task}, revision {revision.number}"
     run.job = start(revision.task.project, title, find_links, pk=run.pk)
     run.save(update_fields=["job"])
     return run.job
+
+
+def _new_run(revision: Revision) -> Run:
+    versions = {name: newest_version(dataset).pk for name, dataset in revision.datasets.items()}
+    last = revision.runs.filter(results__isnull=False).first()
+    return revision.runs.create(
+        versions=versions, earlier=last if last and last.versions != versions else None
+    )
+
+
+def is_outdated(task: LinkTask) -> bool:
+    """Whether a dataset has a newer version than the task's newest links join."""
+    ends = (end for result in task.latest_results() for end in (result.source, result.target))
+    return any(end.dataset.sequence()[-1:] not in ([], [end]) for end in ends)
+
+
+def relink_run(task: LinkTask) -> Run | None:
+    """A run for the caller to carry out, if the task's links are outdated."""
+    return _new_run(task.revisions.all()[0]) if is_outdated(task) else None
 
 
 def newest_version(dataset: int) -> Version:
@@ -56,10 +77,22 @@ def find_links(progress: Progress, *, pk: int) -> str:
     run = Run.objects.get(pk=pk)
     if not run.results.exists():
         versions = {name: Version.objects.get(pk=version) for name, version in run.versions.items()}
-        found = linking.link(run.revision.spec, results.data_of(versions), progress=portion(progress, 0, 0.9))
+        spec, data, step = run.revision.spec, results.data_of(versions), portion(progress, 0, 0.9)
+        if run.earlier:
+            found = [_relinked(each, data, step) for each in run.earlier.results.all()]
+        else:
+            found = linking.link(spec, data, progress=step)
         progress("Storing the links", 0.9)
         _record([_stored(run, position, each, versions) for position, each in enumerate(found)])
-    return run.results.all()[0].get_absolute_url()
+    return reverse("links:since" if run.earlier else "links:links", args=[run.results.all()[0].pk])
+
+
+def _relinked(earlier: Result, data: dict[str, linking.Data], progress: Progress) -> linking.Run:
+    loaded, interlink = results.load(earlier), earlier.interlink
+    prefixes = dict(earlier.run.revision.spec.prefixes)
+    before = evaluator_for(interlink, loaded.source, loaded.target, prefixes)
+    after = evaluator_for(interlink, data[interlink.source.source], data[interlink.target.source], prefixes)
+    return relink(loaded.run, before, after, progress)
 
 
 def _stored(run: Run, position: int, found: linking.Run, versions: dict[str, Version]) -> Result:

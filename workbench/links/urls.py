@@ -1,6 +1,6 @@
 from django.urls import path
 
-from workbench.links import evaluating, learning, suggesting, tasks, views
+from workbench.links import evaluating, learning, since, suggesting, tasks, views
 
 app_name = "links"
 urlpatterns = [
@@ -12,6 +12,7 @@ urlpatterns = [
     path("links/<int:pk>/", views.links, name="links"),
     path("links/<int:pk>/pair/", views.pair, name="pair"),
     path("links/<int:pk>/score/", views.score, name="score"),
+    path("links/<int:pk>/since/", since.since, name="since"),
     path("links/<int:pk>/learn/", learning.learn, name="learn"),
     path("proposals/<int:pk>/adopt/", learning.adopt, name="adopt"),
     path("links/<int:pk>/evaluation/", evaluating.evaluation, name="evaluation"),

@@ -13,6 +13,7 @@ from triples.terms import as_iri
 from workbench.datasets.lookup import resolve
 from workbench.links import pairs, results
 from workbench.links.models import Result
+from workbench.links.running import is_outdated
 from workbench.ui import charts
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, page_of_rows
@@ -35,7 +36,7 @@ def context_of(result: Result) -> dict[str, Any]:
         "result": results.counted(result),
         "siblings": result.run.results.all(),
         "superseded": result not in newest,
-        "outdated": any(end.dataset.sequence()[-1:] != [end] for end in (result.source, result.target)),
+        "outdated": is_outdated(result.task),
         "formats": LINK_FORMATS,
         "outputs": output_names(result.run.revision.spec),
     }

@@ -38,6 +38,9 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
         "datasets": datasets,
         "waiting": [queue for queue in queues if queue[-1]],
         "tasks": tasks,
+        "linksets": [
+            (each, latest := each.latest(), latest.checks.first()) for each in project.linksets.all()
+        ],
         "jobs": project.jobs.all()[:5],
         "busy": project.jobs.unfinished().exists(),
     }

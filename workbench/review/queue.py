@@ -18,7 +18,11 @@ from workbench.review.models import Ledger
 from workbench.ui.aligned import Row
 
 # For each kind of queue, the function that makes one from a primary key.
-KINDS = {"moves": "workbench.changes.reviewing.queue", "links": "workbench.links.reviewing.queue"}
+KINDS = {
+    "moves": "workbench.changes.reviewing.queue",
+    "links": "workbench.links.reviewing.queue",
+    "repairs": "workbench.linksets.reviewing.queue",
+}
 
 DECISION = pl.col("decision")
 LISTS = {

@@ -18,6 +18,16 @@ class Pair:
     facts: dict[str, Any]  # its row
 
 
+def labelled(pairs: pl.LazyFrame, source: Version, target: Version) -> pl.LazyFrame:
+    """With source_label and target_label, to search by."""
+    for end, version in (("source", source), ("target", target)):
+        labels = version.catalogue().select(
+            pl.col("resource").alias(end), pl.col("label").alias(f"{end}_label")
+        )
+        pairs = pairs.join(labels, on=end, how="left", maintain_order="left")
+    return pairs
+
+
 def named_pairs(
     rows: pl.DataFrame, source: Version, target: Version, url: Callable[[str, str], str]
 ) -> list[Pair]:

@@ -1,0 +1,69 @@
+import polars as pl
+import rdflib
+
+from evolution.repair import Step, repair
+from evolution.repair_files import write_patch
+
+
+def term(name):
+    return name and f"<urn:x:{name}>"
+
+
+def step(*changes, doubtful=""):
+    rows = [(kind, term(old), term(new)) for kind, old, new in changes]
+    table = pl.DataFrame(rows, dict.fromkeys(["type", "old", "new"], pl.String), orient="row")
+    return Step(table, pl.Series([term(name) for name in doubtful], dtype=pl.String))
+
+
+def links(*pairs):
+    return pl.DataFrame(
+        [(term(s), term("is"), term(t)) for s, t in pairs], ["source", "link_type", "target"], orient="row"
+    )
+
+
+def short(frame):
+    return [source[-2] + target[-2] for source, target in frame.select("source", "target").rows()]
+
+
+def test_both_ends_are_followed_across_versions():
+    source = [step(("moved", "a", "b")), step(("renewed", "b", "c"))]
+    target = [step(("updated", "y", "y"), ("removed", "z", None), ("moved", "x", "w"))]
+    found = repair(links("ax", "dy", "dz", "dv"), source=source, target=target)
+    assert short(found.links) == ["cw", "dy", "dv"]
+    assert found.to_check["reason"].to_list() == ["renewed", "updated"]
+    assert found.summary() == {
+        "links": 3,
+        "deleted": 1,
+        "rewritten": 1,
+        "folded": 0,
+        "held": 0,
+        "to_check": 2,
+    }
+
+
+def test_a_merge_is_followed_and_no_link_is_doubled():
+    merge = [step(("removed", "x", "z"), ("removed", "y", "z"))]
+    found = repair(links("ax", "az", "bx", "by", "xy"), source=merge, target=merge)
+    assert short(found.links) == ["az", "bz"]
+    assert found.plan["action"].to_list() == ["fold", "keep", "rewrite", "fold", "fold"]
+
+
+def test_an_end_that_awaits_review_is_held_where_it_got_to():
+    steps = [step(("moved", "x", "y")), step(("removed", "y", None), doubtful="y"), step(("moved", "y", "q"))]
+    found = repair(links("ax"), target=steps)
+    assert (short(found.links), found.plan["action"].item()) == (["ay"], "hold")
+
+
+def test_a_reused_iri_does_not_revive_a_deleted_link():
+    assert repair(
+        links("ax"), target=[step(("removed", "x", None)), step(("moved", "w", "x"))]
+    ).links.is_empty()
+
+
+def test_the_patch_makes_the_same_repair_in_a_store(tmp_path):
+    before = links("ax", "ay", "bz")
+    found = repair(before, target=[step(("moved", "x", "w"), ("removed", "z", None))])
+    write_patch(*found.patch, tmp_path / "repair.ru")
+    store = rdflib.Graph().parse(data="".join(" ".join(row) + " .\n" for row in before.rows()), format="nt")
+    store.update((tmp_path / "repair.ru").read_text())
+    assert {tuple(part.n3() for part in triple) for triple in store} == set(found.links.rows())

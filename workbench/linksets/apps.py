@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class LinksetsConfig(AppConfig):
+    name = "workbench.linksets"
+
+    def ready(self) -> None:
+        from workbench.changes.models import compared
+        from workbench.linksets.checking import check_all
+
+        compared.connect(check_all)

@@ -1,0 +1,123 @@
+"""Checking a linkset against the newest versions, and applying the repair."""
+
+import contextlib
+import json
+import uuid
+from typing import Any
+
+import polars as pl
+from django.db import transaction
+from django.db.models import Q
+
+from evolution.repair import ENDS, TRIPLE, Repair, decide
+from triples.errors import InputError
+from triples.progress import Progress, portion
+from triples.write import write_parquet
+from workbench.changes.models import Comparison
+from workbench.jobs.running import start
+from workbench.links.running import find_links, is_outdated, relink_run
+from workbench.linksets import keeping
+from workbench.linksets.carrying import carry_decisions
+from workbench.linksets.doubting import with_doubts
+from workbench.linksets.following import NotComparedError, fates_of, route_from
+from workbench.linksets.models import Check, Linkset, LinksetRevision
+from workbench.review import ledger
+
+
+@transaction.atomic
+def check_of(linkset: Linkset, *, queue: bool = True) -> Check | None:
+    """The check that holds today, started if there is none. None if there is nothing to check."""
+    revision = linkset.latest()
+    unsettled = bool(revision.counts["held"] or revision.counts["dangling"])
+    routes = [route_from(version, from_first=unsettled) for version in (revision.source, revision.target)]
+    if not any(routes) and not revision.counts["dangling"]:
+        return None
+    steps = [
+        [each.run, ledger.revision(each.dataset.ledger_id), each.dataset.ignored]
+        for route in routes
+        for each in route
+    ]
+    stamp = json.dumps([steps, ledger.revision(linkset.ledger_id)])
+    source, target = (
+        route[-1].new if route else version
+        for route, version in zip(routes, (revision.source, revision.target), strict=True)
+    )
+    check, created = revision.checks.get_or_create(stamp=stamp, source=source, target=target)
+    if created and queue:
+        check.job = start(linkset.project, f"Check the links of {linkset}", make_plan, pk=check.pk)
+        check.save(update_fields=["job"])
+    return check
+
+
+def check_all(comparison: Comparison, **signal: Any) -> None:
+    """Check every linkset with an end in the dataset, and the links of every task on it."""
+    dataset = comparison.dataset
+    for task in dataset.project.link_tasks.all():
+        for result in task.latest_results() if is_outdated(task) else []:
+            keeping.adopt(result)
+    for linkset in Linkset.objects.filter(Q(source_dataset=dataset) | Q(target_dataset=dataset)):
+        with contextlib.suppress(NotComparedError):  # then that comparison's end brings us back
+            check_of(linkset)
+
+
+def make_plan(progress: Progress, *, pk: int) -> str:
+    check = Check.objects.get(pk=pk)
+    revision, linkset = check.revision, check.revision.linkset
+    progress("Following both ends", 0)
+    plan = keeping.settled(revision).unique(TRIPLE, keep="first", maintain_order=True)
+    for end, then, now in zip(
+        ENDS, (revision.source, revision.target), (check.source, check.target), strict=True
+    ):
+        plan = plan.join(
+            fates_of(plan[end].unique(), then, now).rename(
+                {"term": end, "now": f"new_{end}", "fate": f"{end}_fate"}
+            ),
+            on=end,
+            maintain_order="left",
+        )
+    progress("Scoring the links that may have drifted", 0.5)
+    planned = with_doubts(decide(plan).plan, check)
+    check.key = uuid.uuid4().hex
+    write_parquet(planned, linkset.table(check.key))
+    check.summary = Repair(planned).summary() | {"doubtful": planned.filter("newly_doubted").height}
+    check.save(update_fields=["key", "summary"])
+    return linkset.get_absolute_url()
+
+
+def changes_anything(check: Check) -> bool:
+    revision = check.revision
+    moved_on = (check.source_id, check.target_id) != (revision.source_id, revision.target_id)
+    return moved_on or bool(check.summary["deleted"] or check.summary["rewritten"])
+
+
+@transaction.atomic
+def apply(check: Check) -> LinksetRevision:
+    """Make the repair a new revision. Raises `InputError` if the plan is stale or leaves a link dangling."""
+    linkset = check.revision.linkset
+    ledger.lock(linkset.ledger)
+    if check_of(linkset, queue=False) != check or not check.key:
+        raise InputError(
+            "Nothing was changed, because the data or the decisions have moved on since that plan."
+        )
+    repair = Repair(check.plan())
+    links = repair.mended.select(*TRIPLE, "doubt", score="new_score", held=pl.col("action") == "hold")
+    figures = repair.summary()
+    note = f"Repaired: {figures['rewritten']:,} rewritten, {figures['deleted']:,} deleted"
+    carry_decisions(check)
+    revision = keeping.revise(linkset, links, check.source, check.target, note)
+    if revision.counts["dangling"]:
+        raise InputError(f"Nothing was changed: {revision.counts['dangling']:,} links would still dangle.")
+    return revision
+
+
+def repair_unattended(progress: Progress, linkset: Linkset) -> None:
+    """Check, repair and relink, with nobody looking at the plan."""
+    if check := check_of(linkset, queue=False):
+        make_plan(portion(progress, 0, 0.4), pk=check.pk)
+        check.refresh_from_db()
+        if changes_anything(check):
+            apply(check)
+    if linkset.task and (run := relink_run(linkset.task)):
+        find_links(portion(progress, 0.4, 1), pk=run.pk)
+        for result in run.results.filter(ledger=linkset.ledger)[:1]:
+            keeping.adopt(result)

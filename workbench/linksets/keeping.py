@@ -1,0 +1,136 @@
+"""Creating and revising linksets, and what one comes to under today's decisions."""
+
+import uuid
+
+import polars as pl
+from django.db import transaction
+
+from evolution.repair import ENDS, TRIPLE
+from linking.evaluation import PAIR
+from linking.exports import as_linkset
+from linking.spec import SAME_AS
+from triples.write import write_parquet
+from workbench.datasets.models import Version
+from workbench.links import results
+from workbench.links.models import Result
+from workbench.linksets.models import Linkset, LinksetRevision, linkset_revised
+from workbench.projects.models import Project
+from workbench.review import ledger
+from workbench.review.models import Ledger
+
+OPTIONAL = {"score": pl.lit(None, pl.Float64), "held": pl.lit(False), "doubt": pl.lit(None, pl.String)}
+
+
+@transaction.atomic
+def create(
+    project: Project,
+    name: str,
+    links: pl.DataFrame,
+    source: Version | None,
+    target: Version | None,
+    note: str = "",
+) -> Linkset:
+    linkset = project.linksets.create(
+        name=name[:200],
+        source_dataset=source.dataset if source else None,
+        target_dataset=target.dataset if target else None,
+        ledger=Ledger.objects.create(project=project),
+    )
+    revise(linkset, links, source, target, note)
+    return linkset
+
+
+@transaction.atomic
+def revise(
+    linkset: Linkset,
+    links: pl.DataFrame,
+    source: Version | None,
+    target: Version | None,
+    note: str,
+    result: Result | None = None,
+) -> LinksetRevision:
+    ledger.lock(linkset.ledger)
+    links = links.with_columns(value.alias(name) for name, value in OPTIONAL.items() if name not in links)
+    links = links.select(*TRIPLE, *OPTIONAL).unique(TRIPLE, keep="first", maintain_order=True)
+    key, earlier = uuid.uuid4().hex, linkset.revisions.first()
+    write_parquet(links, linkset.table(key))
+    revision = linkset.revisions.create(
+        number=earlier.number + 1 if earlier else 1,
+        key=key,
+        source=source,
+        target=target,
+        result=result or (earlier.result if earlier else None),
+        note=note,
+        counts={
+            "links": links.height,
+            "held": int(links["held"].sum()),
+            "dangling": links.filter(~pl.col("held"), dangles(links, source, target)).height,
+        },
+    )
+    linkset_revised.send(Linkset, linkset=linkset)
+    return revision
+
+
+def is_in(terms: pl.Series, version: Version | None) -> pl.Series:
+    """Whether the version describes each term. Without a version, nothing is known to be absent."""
+    if version is None:
+        return terms.is_not_null()
+    return terms.is_in(version.catalogue().select("resource").collect().to_series().implode())
+
+
+def dangles(links: pl.DataFrame, source: Version | None, target: Version | None) -> pl.Series:
+    return ~(is_in(links["source"], source) & is_in(links["target"], target))
+
+
+def settled(revision: LinksetRevision) -> pl.DataFrame:
+    """The revision's links without those that were rejected, and with those that were accepted."""
+    links, decided = revision.links(), ledger.standing(revision.linkset.ledger_id)
+    added = decided.filter(decision="accept").join(links, on=PAIR, how="anti", maintain_order="left")
+    added = added.filter(~dangles(added, revision.source, revision.target)).select(PAIR)
+    # An accepted pair takes the type of the link that it replaces, or else the commonest.
+    types = links.select("source", "link_type").unique("source", keep="first")
+    added = added.join(types, on="source", how="left", maintain_order="left").with_columns(
+        pl.col("link_type").fill_null(links["link_type"].mode().min() or SAME_AS), held=False
+    )
+    replaced = pl.col("doubt").is_not_null() & pl.col("source").is_in(added["source"].implode())
+    kept = links.filter(~replaced).join(
+        decided.filter(decision="reject"), on=PAIR, how="anti", maintain_order="left"
+    )
+    return pl.concat([kept, added], how="diagonal")
+
+
+def current(linkset: Linkset) -> pl.DataFrame:
+    return settled(linkset.latest())
+
+
+@transaction.atomic
+def adopt(result: Result) -> Linkset:
+    """The linkset of a task, brought up to a run unless it is ahead of that already."""
+    fields = {
+        "project": result.project,
+        "name": result.task.name,
+        "task": result.task,
+        "source_dataset": result.source.dataset,
+        "target_dataset": result.target.dataset,
+    }
+    linkset, _ = Linkset.objects.get_or_create(ledger=result.ledger, defaults=fields)
+    latest = linkset.revisions.first()
+    if latest and latest.result_id and latest.result_id >= result.pk:
+        return linkset
+    # Interlinks of one type share a linkset, if they join the same versions.
+    siblings = result.run.results.filter(ledger=result.ledger, source=result.source, target=result.target)
+    runs = [results.settled(each) for each in siblings]
+    links = pl.concat(as_linkset(run, run.links) for run in runs)
+    Linkset.objects.filter(pk=linkset.pk).update(
+        **{f"{end}_dataset": fields[f"{end}_dataset"] for end in ENDS}
+    )
+    linkset.refresh_from_db()
+    revise(
+        linkset,
+        links,
+        result.source,
+        result.target,
+        f"From revision {result.run.revision.number} of the rule",
+        result,
+    )
+    return linkset

@@ -1,0 +1,206 @@
+"""The Link health screen and what hangs off it."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+import polars as pl
+from django.contrib import messages
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from evolution.repair import ENDS, TRIPLE, Repair
+from evolution.repair_files import write_patch
+from linking import read_links
+from linking.evaluation import PAIR
+from linking.linksets import LINK_FORMATS, About, write_links
+from triples.errors import InputError
+from triples.reading import DEFAULT_BASE
+from workbench.changes.timeline import timeline
+from workbench.datasets.models import Version
+from workbench.links.running import is_outdated
+from workbench.links.views import result_of
+from workbench.linksets import checking, keeping
+from workbench.linksets.following import NotComparedError
+from workbench.linksets.forms import LinksetForm
+from workbench.linksets.models import Check, Linkset, LinksetRevision
+from workbench.projects.models import Project
+from workbench.review import ledger
+from workbench.ui.downloads import download
+from workbench.ui.names import names_in
+from workbench.ui.paging import containing, page_of, page_of_rows
+from workbench.ui.pairs import labelled, named_pairs
+from workbench.ui.requests import on_disk, rename
+
+ACTION = pl.col("action")
+SHOWN = {
+    "rewritten": ACTION.is_in(["rewrite", "fold"]),
+    "deleted": ACTION == "delete",
+    "held": ACTION == "hold",
+    "doubtful": pl.col("newly_doubted"),
+}
+
+
+def ends_of(revision: LinksetRevision | Check) -> tuple[Version, Version]:
+    """Where to look up the names of both ends. One that is not here is looked up in vain in the other."""
+    either = revision.source or revision.target
+    if either is None:
+        raise Http404
+    return revision.source or either, revision.target or either
+
+
+def context_of(linkset: Linkset) -> dict[str, Any]:
+    latest = linkset.latest()
+    open_doubts = keeping.settled(latest).drop_nulls("doubt")
+    accepted = ledger.standing(linkset.ledger_id).filter(decision="accept")
+    return {
+        "project": linkset.project,
+        "linkset": linkset,
+        "latest": latest,
+        "to_review": open_doubts.join(accepted, on=PAIR, how="anti").height,
+        "can_relink": linkset.task and is_outdated(linkset.task),
+        "formats": LINK_FORMATS,
+    }
+
+
+def _bases(source: Version | None, target: Version | None) -> dict[str, Any]:
+    ends = zip(ENDS, (source, target), strict=True)
+    return {f"{end}_base": version.dataset.base if version else DEFAULT_BASE for end, version in ends}
+
+
+def upload(request: HttpRequest, pk: int) -> HttpResponse:
+    project = get_object_or_404(Project, pk=pk)
+    form = LinksetForm(project, request.POST or None, request.FILES or None)
+    if form.is_valid():
+        file, source, target = (form.cleaned_data[name] for name in ("file", *ENDS))
+        try:
+            with on_disk(file) as path:
+                links = read_links(path, **_bases(source, target)).filter("positive")
+                if links.is_empty():
+                    raise InputError("holds no links.", path.name)
+                if keeping.dangles(links, source, target).all():
+                    raise InputError(
+                        "has no link between those versions. Are source and target swapped?", path.name
+                    )
+                return redirect(
+                    keeping.create(project, path.stem, links, source, target, f"Uploaded as {path.name}")
+                )
+        except InputError as error:
+            form.add_error("file", str(error))
+    return render(request, "linksets/upload.html", {"project": project, "form": form})
+
+
+@require_POST
+def of_result(request: HttpRequest, pk: int) -> HttpResponse:
+    return redirect(keeping.adopt(result_of(pk)))
+
+
+def health(request: HttpRequest, pk: int) -> HttpResponse:
+    linkset = get_object_or_404(Linkset, pk=pk)
+    try:
+        check = checking.check_of(linkset)
+    except NotComparedError as waiting:
+        return render(request, "linksets/health.html", context_of(linkset) | {"job": waiting.comparison.job})
+    if check is None or not check.key:
+        return render(request, "linksets/health.html", context_of(linkset) | {"job": check and check.job})
+    before, after = ends_of(check.revision), ends_of(check)
+    listed = (
+        check.plan().lazy().filter(SHOWN.get(request.GET.get("show", ""), pl.any_horizontal(*SHOWN.values())))
+    )
+    searched = containing(request, *PAIR, "new_source", "new_target", "source_label", "target_label")
+    page, rows = page_of_rows(request, labelled(listed, *before).filter(searched))
+    names = [
+        names_in([*then.dataset.sequence()[:-1], then, now], [*rows[end], *rows[f"new_{end}"]])
+        for end, then, now in zip(ENDS, before, after, strict=True)
+    ]
+    planned = [
+        (
+            row,
+            [
+                (own[row[end]], own[row[f"new_{end}"]], row[f"{end}_fate"], version)
+                for end, own, version in zip(ENDS, names, (check.source, check.target), strict=True)
+            ],
+        )
+        for row in rows.to_dicts()
+    ]
+    context = {
+        "check": check,
+        "page": page,
+        "planned": planned,
+        "can_apply": checking.changes_anything(check),
+    }
+    if check.summary["held"]:
+        datasets = {version.dataset for version in after}
+        compared = (step.comparison for dataset in datasets for step in timeline(dataset))
+        context["undecided"] = [each for each in compared if each and each.summary.get("to_review")]
+    return render(request, "linksets/health.html", context_of(linkset) | context)
+
+
+@require_POST
+def apply(request: HttpRequest, pk: int) -> HttpResponse:
+    check = get_object_or_404(Check, pk=pk)
+    linkset = check.revision.linkset
+    try:
+        counts = checking.apply(check).counts
+    except InputError as error:
+        messages.warning(request, str(error))
+    except NotComparedError:
+        messages.warning(request, "Nothing was changed, because a newer version is being compared.")
+    else:
+        held = f", apart from {counts['held']:,} that are held" if counts["held"] else ""
+        messages.success(
+            request, f"Repaired. All {counts['links']:,} links were looked up, and none dangles{held}."
+        )
+    return redirect(linkset)
+
+
+def links(request: HttpRequest, pk: int) -> HttpResponse:
+    linkset = get_object_or_404(Linkset, pk=pk)
+    ends, desk = ends_of(linkset.latest()), reverse("review:desk", args=["repairs", pk])
+    found = labelled(keeping.current(linkset).lazy(), *ends)
+    page, rows = page_of_rows(
+        request, found.filter(containing(request, *PAIR, "source_label", "target_label")), 50
+    )
+    pairs = named_pairs(
+        rows,
+        *ends,
+        lambda source, target: f"{desk}?{urlencode({'source': source[1:-1], 'target': target[1:-1]})}",
+    )
+    return render(request, "linksets/links.html", context_of(linkset) | {"page": page, "pairs": pairs})
+
+
+def revisions(request: HttpRequest, pk: int) -> HttpResponse:
+    linkset = get_object_or_404(Linkset, pk=pk)
+    page = page_of(request, linkset.revisions.select_related("source__dataset", "target__dataset"))
+    return render(request, "linksets/revisions.html", context_of(linkset) | {"page": page})
+
+
+def export(request: HttpRequest, pk: int, name: str) -> FileResponse:
+    """The newest revision as the decisions leave it, and an earlier one as it was."""
+    revision = get_object_or_404(LinksetRevision, pk=pk)
+    linkset = revision.linkset
+    found = keeping.settled(revision) if revision == linkset.latest() else revision.links()
+    if name == "patch":
+        earlier = linkset.revisions.filter(number__lt=revision.number).first()
+        old, new = (earlier.links() if earlier else found.clear()).select(TRIPLE), found.select(TRIPLE)
+        patch = old.join(new, on=TRIPLE, how="anti"), new.join(old, on=TRIPLE, how="anti")
+        return download("repair.ru", lambda path: write_patch(*patch, path))
+    if name not in LINK_FORMATS:
+        raise Http404
+    about = About(rule=linkset.name, **_bases(revision.source, revision.target))
+    return download(
+        f"links{LINK_FORMATS[name].extension}", lambda path: write_links(found, path, name, about)
+    )
+
+
+def planned_patch(request: HttpRequest, pk: int) -> FileResponse:
+    check = get_object_or_404(Check.objects.exclude(key=""), pk=pk)
+    return download("repair.ru", lambda path: write_patch(*Repair(check.plan()).patch, path))
+
+
+@require_POST
+def rename_linkset(request: HttpRequest, pk: int) -> HttpResponse:
+    linkset = get_object_or_404(Linkset, pk=pk)
+    rename(request, linkset)
+    return redirect(linkset)
