@@ -70,7 +70,7 @@ def test_the_methods_agree_with_the_definition(graph, other, kind):
         assert found.spared.equals(first.spared)
 
 
-@few
+@settings(few, max_examples=15)
 @given(graphs, graphs, graphs)
 def test_a_delta_is_applicable_exactly_when_it_gives_the_new_closure(kept, lost, gained):
     old, new = table(kept | lost), table(kept | gained)
