@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from linking.credentials import without_credentials
 from linking.entities import Data
 from linking.linksets import About, write_links
 from linking.lsl import write_spec
@@ -72,7 +73,7 @@ def write_runs(spec: Spec, runs: Sequence[Run], data: Mapping[str, Data], folder
         pl.concat(as_linkset(run, run.links) for run in runs), folder / "links.nt", "ntriples", About()
     )
     write_text(folder / "summary.json", json.dumps(summary(runs), indent=2) + "\n")
-    write_text(folder / "spec.xml", write_spec(spec))
+    write_text(folder / "spec.xml", without_credentials(write_spec(spec)))
     for name in output_names(spec):
         write_output(spec, runs, name, folder / "outputs" / name)
 

@@ -1,13 +1,15 @@
-"""The files that a spec names: its data sources and its dictionaries."""
+"""What a spec names: its data sources and its dictionaries."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import unquote
 
+from linking.endpoints import fetch, is_endpoint
 from linking.entities import Data
 from linking.rule import Aggregate, Compare, Input, Score, Transform
 from linking.spec import Cardinality, DataSource, Selection, Spec
+from triples.endpoints import Cache
 from triples.errors import InputError, Problem
 from triples.files import read_text
 from triples.formats import EXTENSIONS, Format, extension
@@ -58,18 +60,23 @@ def load(
     cardinality: str | None = None,
     progress: Progress = silent,
 ) -> Loaded:
-    """Read the files of a spec that lies in `folder`. Their tables go into `scratch`."""
+    """Read the files and endpoints of a spec that lies in `folder`. Tables go into `scratch`."""
     spec = with_dictionaries(spec, lambda name: read_text(folder / name)[0])
     spec = _overridden(spec, overrides, cardinality)
     declared = {source.id: source for source in spec.sources}
     data: dict[str, Data] = {}
     read: dict[tuple[Path, ReadOptions], Data] = {}  # one file on both sides is one dataset
     reports = []
+    answers: Cache = {}
     for interlink in spec.interlinks:
         for end, own_base in zip((interlink.source, interlink.target), bases(base), strict=True):
             if end.source in data:
                 continue
             source = declared.get(end.source, DataSource(end.source, "not declared"))
+            if is_endpoint(source):
+                step = portion(progress, min(len(data), 1) / 2, 1)
+                data[end.source] = Data(fetch(spec, source, answers, step), own_base)
+                continue
             path = _file_of(source, folder).resolve()
             # The spec is written out beside the results, where a relative name would mean nothing.
             source = declared[end.source] = _with_file(source, path)
@@ -130,7 +137,7 @@ def _file_of(source: DataSource, folder: Path) -> Path:
     name = params.get("file") or params.get("url")
     if not name:
         raise InputError(
-            f"the data source {source.id} is no file ({source.type}). Give --source and --target."
+            f"the data source {source.id} is no file or endpoint ({source.type}). Give --source and --target."
         )
     return folder / (unquote(name.removeprefix("file://")) if name.startswith("file://") else name)
 
