@@ -1,4 +1,4 @@
-"""Running the web server and a worker together."""
+"""Running the web server and a worker, which keeps the schedule too."""
 
 import signal
 import socket

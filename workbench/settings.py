@@ -40,6 +40,8 @@ INSTALLED_APPS = [
     "workbench.links",
     "workbench.evaluation",
     "workbench.linksets",
+    "workbench.live",
+    "workbench.peers",
 ]
 
 MIDDLEWARE = [
@@ -113,6 +115,11 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
 CELERY_TASK_IGNORE_RESULT = True  # the job's row is the truth
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+# Functions that Celery beat has the worker call, and the seconds between calls.
+PERIODIC = {
+    "workbench.live.pulling.pull_due": env.float("MOORLINE_SCHEDULE_TICK", default=30),
+    "workbench.peers.rounds.run": 2,
+}
 
 LOGGING = {
     "version": 1,

@@ -11,4 +11,6 @@ urlpatterns = [
     path("", include("workbench.editor.urls")),
     path("", include("workbench.review.urls")),
     path("", include("workbench.linksets.urls")),
+    path("", include("workbench.live.urls")),
+    path("", include("workbench.peers.urls")),
 ]

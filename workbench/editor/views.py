@@ -14,7 +14,8 @@ from workbench.editor import drawing
 from workbench.editor.drafts import FORM, XML, Draft, draft_of, edited, posted_draft
 from workbench.editor.revisions import frame, latest_of
 from workbench.links.models import Revision
-from workbench.links.running import revise_from, start_run
+from workbench.links.running import revise_from
+from workbench.live.specs import fetch_and_run
 from workbench.ui.paging import page_of
 from workbench.ui.requests import user_of
 
@@ -44,8 +45,10 @@ def _save(request: HttpRequest, draft: Draft, datasets: dict[str, int], note: st
     saved = revise_from(task, request.POST.get("over", start), draft.text, datasets, user_of(request), note)
     if saved is None:
         return _page(request, replace(draft, latest=latest_of(task.pk)), start, note, refused=True)
+    if draft.form.notice:
+        messages.info(request, draft.form.notice)
     try:
-        return redirect(start_run(saved))
+        return redirect(fetch_and_run(saved))
     except InputError as error:
         messages.error(request, str(error))
         return redirect("editor:rule", task.pk)

@@ -1,4 +1,4 @@
-"""The worker process that `serve` starts. It stops when its standard input closes."""
+"""The worker process that `serve` starts, with Celery beat in it. It stops when its standard input closes."""
 
 import logging
 import os
@@ -7,8 +7,12 @@ import threading
 import time
 import warnings
 
+from celery import Celery
+from celery.beat import EmbeddedService, Scheduler
 from celery.exceptions import SecurityWarning
+from django.conf import settings
 from django.db import DatabaseError
+from django.utils.module_loading import import_string
 
 from workbench.startup import start_django
 
@@ -38,12 +42,20 @@ def main() -> None:
         threading.Thread(target=watcher, daemon=True).start()
     running.celery.task(name="moorline.run")(running.run)
     running.resend_waiting()
+    _start_beat(running.celery)
     # Threads, because Polars can hang in a forked child. Without a prefetch limit, because at that limit
     # the filesystem transport sleeps for seconds.
     options = ["--pool=threads", "--concurrency=2", "--prefetch-multiplier=0"]
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle as root; messages are JSON
     running.celery.worker_main(["--quiet", "worker", *options, *alone])
+
+
+def _start_beat(celery: Celery) -> None:
+    """A thread, so that it ends with the worker. It keeps no file: the database knows what is due."""
+    for path, seconds in settings.PERIODIC.items():
+        celery.add_periodic_task(seconds, celery.task(name=path)(import_string(path)).s(), name=path)
+    EmbeddedService(celery, thread=True, scheduler_cls=Scheduler).start()
 
 
 if __name__ == "__main__":

@@ -8,14 +8,21 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from linking import Spec, lsl
+from linking.credentials import without_credentials
+from linking.endpoints import endpoint_of, is_endpoint
 from linking.linker import source_ids
+from linking.needs import needs
 from linking.sources import with_dictionaries
 from triples.errors import InputError
 from triples.files import read_text
 from workbench.datasets.models import Dataset
 from workbench.links.models import Revision
+from workbench.live.forms import login_field, password_field
 from workbench.projects.models import Project
 from workbench.ui.requests import on_disk
+
+LIVE = 0  # in place of a dataset: a new one, from the endpoint that the spec names
+CREDENTIALS_REMOVED = "The credentials were taken out of the spec. They belong to a dataset’s live source."
 
 
 class SpecForm(forms.Form):
@@ -33,6 +40,7 @@ class SpecForm(forms.Form):
         super().__init__(data, files, initial={"xml": earlier.xml if earlier else ""}, label_suffix="")
         self.problems: list[str] = []
         self.spec: Spec | None = None
+        self.notice = ""
         self.asking = False  # for something that the user has not been shown a field for yet
         self.text = (data.get("xml", "").replace("\r\n", "\n") if data else self.initial["xml"]) or ""
         try:
@@ -41,6 +49,8 @@ class SpecForm(forms.Form):
             self.problems.append(str(error))
         if self.spec:
             self._ask_for_datasets(self.spec, project, earlier.datasets if earlier else {})
+        if self.spec and not earlier:
+            self._offer_endpoints(self.spec)
 
     def _read(self) -> None:
         name = "The spec"
@@ -50,6 +60,8 @@ class SpecForm(forms.Form):
             if self.is_bound:
                 raise InputError("Choose a spec file, or paste one.")
             return
+        if (public := without_credentials(self.text)) != self.text:
+            self.text, self.notice = public, CREDENTIALS_REMOVED
         found = lsl.validate(self.text, name)
         self.problems, self.spec = [str(problem) for problem in found.errors], found.spec
         if (
@@ -87,11 +99,31 @@ class SpecForm(forms.Form):
                 self.data[key] = self.fields[key].initial  # type: ignore[index]
                 self.asking |= name not in known
 
+    def _offer_endpoints(self, spec: Spec) -> None:
+        for source in spec.sources:
+            field = self.fields.get(key := f"dataset-{source.id}")
+            if not (is_endpoint(source) and isinstance(field, forms.ChoiceField)):
+                continue
+            field.choices = [*field.widget.choices, (LIVE, "New live dataset: fetch what the rule needs")]
+            field.help_text = f"Choose “New live dataset” to fetch from {dict(source.params)['endpointURI']}"
+            if self.data.get(key) is None:
+                self.data[key] = LIVE  # type: ignore[index]
+            elif self.data[key] == str(LIVE):
+                try:
+                    endpoint_of(source), needs(spec, source.id)
+                except InputError as error:
+                    self.problems.append(str(error))
+            self.fields[f"login-{source.id}"] = login_field(f"Login for “{source.id}”, if it needs one")
+            self.fields[f"password-{source.id}"] = password_field(f"Password for “{source.id}”")
+
     def is_valid(self) -> bool:
         return super().is_valid() and not self.problems and not self.asking
 
     def supplied(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name != "xml"]
+        return [field for field in self if field.name.startswith(("dataset-", "dictionary-"))]
+
+    def credentials(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name.startswith(("login-", "password-"))]
 
     def datasets(self) -> dict[str, int]:
         chosen = self.cleaned_data.items()

@@ -6,9 +6,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from triples.errors import InputError
-from workbench.links.forms import SpecForm
+from workbench.links.forms import LIVE, SpecForm
 from workbench.links.models import LinkTask, Revision, Run
-from workbench.links.running import revise, start_run
+from workbench.links.running import revise
+from workbench.live.specs import fetch_and_run, live_dataset
 from workbench.projects.models import Project
 from workbench.ui.requests import posted_name, rename, user_of
 
@@ -17,8 +18,14 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
     form = SpecForm(project, None, request.POST, request.FILES)
     if form.is_valid() and form.spec:
+        if form.notice:
+            messages.info(request, form.notice)
         task = project.link_tasks.create(name=posted_name(request) or form.spec.interlinks[0].id[:200])
-        return redirect(start_run(revise(task, form.text, form.datasets(), user_of(request))))
+        datasets, fields = form.datasets(), form.cleaned_data
+        for name in [name for name, dataset in datasets.items() if dataset == LIVE]:
+            auth = fields[f"login-{name}"], fields[f"password-{name}"]
+            datasets[name] = live_dataset(task, form.spec, name, auth)
+        return redirect(fetch_and_run(revise(task, form.text, datasets, user_of(request))))
     has_data = project.datasets.filter(versions__withdrawn=False).exists()
     return render(request, "links/create.html", {"project": project, "form": form, "has_data": has_data})
 
@@ -36,7 +43,7 @@ def task(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _run(request: HttpRequest, revision: Revision) -> HttpResponse:
     try:
-        return redirect(start_run(revision))
+        return redirect(fetch_and_run(revision))
     except InputError as error:
         messages.error(request, str(error))
         return redirect("editor:rule", revision.task_id)

@@ -1,0 +1,45 @@
+"""Giving a dataset a live source, and pulling it."""
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from workbench.datasets.importing import own_base
+from workbench.datasets.models import Dataset
+from workbench.live.forms import SourceForm
+from workbench.live.models import LiveSource
+from workbench.live.pulling import start_pull
+from workbench.projects.models import Project
+
+
+def source(request: HttpRequest, project: int | None = None, dataset: int | None = None) -> HttpResponse:
+    """The source of a dataset, or of a new dataset of a project."""
+    into = get_object_or_404(Dataset, pk=dataset) if dataset else None
+    within = into.project if into else get_object_or_404(Project, pk=project)
+    saved = LiveSource.objects.filter(dataset=into).first() if into else None
+    form = SourceForm(saved or LiveSource(dataset_id=dataset), request.POST or None)
+    if not form.is_valid():
+        context = {"project": within, "dataset": into, "source": saved, "form": form}
+        return render(request, "live/source.html", context)
+    with transaction.atomic():
+        filled = form.filled()
+        filled.dataset = into or within.datasets.create(name=form.cleaned_data["name"], base=own_base())
+        filled.save()
+        return redirect(start_pull(filled.dataset) or filled.dataset)
+
+
+@require_POST
+def pull(request: HttpRequest, dataset: int) -> HttpResponse:
+    if job := start_pull(get_object_or_404(Dataset, pk=dataset)):
+        return redirect(job)
+    raise Http404
+
+
+@require_POST
+def remove(request: HttpRequest, dataset: int) -> HttpResponse:
+    found = get_object_or_404(Dataset, pk=dataset)
+    LiveSource.objects.filter(dataset=found).delete()
+    messages.success(request, f"{found} no longer has a live source. Its versions stay.")
+    return redirect(found)
