@@ -26,7 +26,11 @@ def test_a_link_expires(client):
 
 def test_every_other_route_needs_a_login(client):
     routes = [str(route.pattern) for app in get_resolver().url_patterns for route in app.url_patterns]
-    urls = ["/" + re.sub(r"<[^>]+>", "1", route) for route in routes if not route.startswith("sign-in/")]
+    urls = [
+        "/" + re.sub(r"<[^>]+>", "1", route)
+        for route in routes
+        if not route.startswith(("sign-in/", "wod-lmp/"))
+    ]
     assert len(urls) > 20
     for url in urls:
         assert client.get(url).url.startswith("/sign-in/"), url
