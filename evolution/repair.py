@@ -59,7 +59,10 @@ class Repair:
     @property
     def patch(self) -> tuple[pl.DataFrame, pl.DataFrame]:
         """The links to delete, and those to insert."""
-        before, after = self.plan.select(TRIPLE), self.mended.select(TRIPLE)
+        stated = (
+            pl.col("positive") if "positive" in self.plan else pl.lit(True)
+        )  # a store has no negative links
+        before, after = (links.filter(stated).select(TRIPLE) for links in (self.plan, self.mended))
         return (
             before.join(after, on=TRIPLE, how="anti", maintain_order="left"),
             after.join(before, on=TRIPLE, how="anti", maintain_order="left"),

@@ -13,8 +13,8 @@ from linking.running import Run
 from linking.spec import Cardinality, Interlink
 from triples.cells import TableOptions
 from triples.errors import InputError
+from triples.prefixes import expand
 from triples.tables import as_written, from_written, read_cells, under_header
-from triples.terms import bracket, unbracket
 from triples.write import write_csv
 
 DECISIONS = pl.Schema({"source": pl.String, "target": pl.String, "decision": pl.String})
@@ -42,11 +42,12 @@ def read_decisions(path: Path, source_base: str, target_base: str) -> pl.DataFra
     refuse(filled, unknown, "decision", "the decision “{}” is not accept, reject or unsure.", path.name)
     half = pl.any_horizontal(pl.col(PAIR).is_null())
     refuse(filled, half, "decision", f"a decision needs both {ends[0]} and {ends[1]}.", path.name)
+    types = {written: expand(written, {}) for written in filled["link_type"].drop_nulls().unique()}
     return filled.select(
         source=from_written(pl.col("source"), source_base),
         target=from_written(pl.col("target"), target_base),
         decision=pl.col("decision").replace(VERDICTS),
-        link_type=bracket(unbracket(pl.col("link_type"))),
+        link_type=pl.col("link_type").replace(types),
     )
 
 
@@ -73,6 +74,23 @@ def single_ends(interlink: Interlink) -> list[str]:
     return ["source"] * one_target + ["target"] * one_source
 
 
+def standing_accepts(decisions: pl.DataFrame, ends: list[str]) -> pl.DataFrame:
+    """The accepted pairs, less those that a later one which stands has displaced at one of the `ends`."""
+    waiting, standing = decisions.filter(decision="accept"), [decisions.clear()]
+    while not waiting.is_empty():
+        standing.append(waiting.filter(True, *(pl.col(end).is_last_distinct() for end in ends)))
+        waiting = waiting.filter(
+            bool(ends), *(~pl.col(end).is_in(standing[-1][end].implode()) for end in ends)
+        )
+    return pl.concat(standing)
+
+
+def undirected(decisions: pl.DataFrame, like: pl.DataFrame) -> pl.DataFrame:
+    """For duplicates: the last decision on each pair, whichever way round, turned as `like` has it."""
+    either_way = pl.struct(low=pl.min_horizontal(PAIR), high=pl.max_horizontal(PAIR))
+    return oriented(decisions.filter(either_way.is_last_distinct()), like)
+
+
 def overrule(run: Run, decisions: pl.DataFrame) -> Run:
     """The run as the decisions (source, target, decision) leave it. Later decisions win.
 
@@ -86,10 +104,10 @@ def overrule(run: Run, decisions: pl.DataFrame) -> Run:
         )
     if decisions.is_empty():
         return replace(run, pairs=run.pairs.with_columns(decision=pl.lit(None, pl.String)))
-    decided = oriented(decisions, run.pairs) if run.report.duplicates else decisions
+    decided = undirected(decisions, run.pairs) if run.report.duplicates else decisions
     decided = decided.select(DECISIONS.names()).unique(PAIR, keep="last", maintain_order=True)
-    ends, accepted = single_ends(run.interlink), decided.filter(decision="accept")
-    standing = accepted.filter(True, *(pl.col(end).is_last_distinct() for end in ends))
+    ends = single_ends(run.interlink)
+    standing = standing_accepts(decided, ends)
 
     def shares_an_end(others: pl.DataFrame) -> pl.Expr:
         taken = (

@@ -214,12 +214,11 @@ class Evaluator:
             return recalled
         if isinstance(node, Compare):
             scores = self._compare(node, pairs)
-        elif (operator := AGGREGATORS[node.function]).against_rivals:
-            rivals = self.rivals(node.operands[0], pairs)
-            against = np.vstack([self.score(pairs, node.operands[0], kept), rivals])
-            scores = operator.apply(against, None, self.rule.scale, **operator.arguments(node.params))
         else:
-            operands = np.array([self.score(pairs, operand, kept) for operand in node.operands])
+            # Rivals first: looking for them scores the operand on these same pairs.
+            compete = AGGREGATORS[node.function].against_rivals
+            rivals = list(self.rivals(node.operands[0], pairs)) if compete else []
+            operands = np.array([*(self.score(pairs, operand, kept) for operand in node.operands), *rivals])
             scores = aggregate(node, operands, self.rule.scale, self.rule.missing)
         if node.default is not None:
             scores = np.where(np.isnan(scores), node.default, scores)

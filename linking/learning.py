@@ -72,6 +72,9 @@ def _open_winners(study: Study, final: Floats, answers: Answers) -> Rows:
     contest = study.contest
     free = np.ones(len(final), bool)
     free[answers.rows] = False
+    if contest.duplicates:  # each pair is there both ways round, and one answer settles both
+        turned = Pairs(contest.pairs.target, contest.pairs.source).codes()
+        free &= ~np.isin(turned, contest.pairs.codes()[answers.rows])
     if contest.lead:
         for end in contest.ends:
             free &= ~np.isin(end, end[answers.rows[answers.right]])
@@ -114,6 +117,9 @@ def questions(study: Study, lesson: Lesson, answers: Answers) -> Rows:
     """The open pairs, those that would teach the most first: the nearest to the accept threshold."""
     final = study.contest.final(lesson.model.scores(study.features))
     winners = _open_winners(study, final, answers)
+    if study.contest.duplicates:
+        ends = np.sort([study.contest.pairs.source[winners], study.contest.pairs.target[winners]], axis=0)
+        winners = winners[np.sort(np.unique(ends, axis=1, return_index=True)[1])]
     return winners[np.argsort(np.abs(final[winners] - lesson.cut.accept), kind="stable")]
 
 

@@ -5,17 +5,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import unquote
 
+import polars as pl
+
 from linking.endpoints import fetch, is_endpoint
 from linking.entities import Data
 from linking.rule import Aggregate, Compare, Input, Score, Transform
 from linking.spec import Cardinality, DataSource, Selection, Spec
+from triples.describe import resources
 from triples.endpoints import Cache
 from triples.errors import InputError, Problem
 from triples.files import read_text
 from triples.formats import EXTENSIONS, Format, extension
 from triples.prefixes import expand
 from triples.progress import Progress, portion, silent
-from triples.reading import ReadOptions, ingest, scan
+from triples.reading import ReadOptions, check_base, ingest, scan
 from triples.tables import TableOptions
 
 DICTIONARY_NAMES = ("dictionary", "file", "dict")
@@ -37,6 +40,13 @@ class Loaded:
     problems: list[Problem]
     prefixes: dict[str, str]  # that the files declare
 
+    def strangers(self, pairs: pl.DataFrame) -> int:
+        """How many of the pairs have an end that is in none of the data."""
+        known = (
+            pl.concat(resources(data.triples) for data in self.data.values()).collect()["resource"].implode()
+        )
+        return pairs.filter(~pl.all_horizontal(pl.col("source", "target").is_in(known))).height
+
     @property
     def bases(self) -> tuple[str, str]:
         """Those of the first interlink's source and target."""
@@ -47,7 +57,17 @@ class Loaded:
 def bases(base: str | None) -> tuple[str, str]:
     """The source's and the target's. They differ, so that row 1 of one table is not row 1 of the other."""
     root = base or "http://moorline.invalid/"
+    check_base(root)
     return f"{root}source/", f"{root}target/"
+
+
+def bases_in(links: pl.DataFrame, otherwise: tuple[str, str]) -> tuple[str, str]:
+    """The bases under which the links' own table rows live, so that ids elsewhere mean the same rows."""
+    source, target = (
+        links[end].str.extract(r"^<(.*)row/[^/]*>$").drop_nulls().mode().sort().first()
+        for end in ("source", "target")
+    )
+    return str(source or otherwise[0]), str(target or otherwise[1])
 
 
 def load(

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 import polars as pl
-from pyoxigraph import RdfFormat, parse
+from pyoxigraph import NamedNode, RdfFormat, parse
 
 from triples.blanks import label_blanks, set_apart
 from triples.errors import InputError, Problem
@@ -47,6 +47,18 @@ class ReadOptions:
     skip_invalid: bool = False  # lines of N-Triples and N-Quads, and a table's rows that have no id
     format: Format | str | None = None  # detected, unless given; "csv" forces a table
     table: TableOptions = field(default_factory=TableOptions)
+
+    def __post_init__(self) -> None:
+        check_base(self.base)
+
+
+def check_base(base: str) -> None:
+    try:
+        NamedNode(base)
+    except ValueError as error:
+        raise InputError(
+            f"the base “{base}” is not an absolute IRI, such as https://example.org/data/."
+        ) from error
 
 
 @dataclass

@@ -193,6 +193,8 @@ _BY_NAME = {
 def aggregate(node: Aggregate, scores: Floats, scale: Scale, missing: Missing) -> Floats:
     """The node's score for each pair, from a row of scores for each of its operands. NaN is missing."""
     operator, absent = _BY_NAME[node.function], np.isnan(scores)
+    if operator.against_rivals:
+        return operator.apply(scores, None, scale, **operator.arguments(node.params))
     lost = absent[[operand.required for operand in node.operands]].any(axis=0)
     if operator not in (NEGATE, HANDLE_MISSING_VALUES):
         if missing is not Missing.STRICT:

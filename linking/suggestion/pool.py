@@ -34,7 +34,7 @@ def fields(evaluator: Evaluator) -> tuple[list[Field], list[Field]]:
 
     def usable(own: PathProfile, other: int) -> bool:
         if own.kind is not Kind.IRI or own.uniqueness < 0.5:
-            return len(own.samples) > 1 or own.coverage < 1
+            return len(own.samples) > 1 or own.coverage < 1 or own.uniqueness == 1
         triples = (evaluator.source, evaluator.target)[other].data.triples.lazy()
         return (
             not triples.filter(pl.col("o").is_in([f"<{iri}>" for iri in own.samples]))

@@ -71,7 +71,7 @@ def study(
     source, target = fields(evaluator)
     for side, entities, found in (("source", evaluator.source, source), ("target", evaluator.target, target)):
         if not found:
-            lack = "values that tell its entities apart" if len(entities) else "entities of that class"
+            lack = "values that tell its entities apart" if len(entities) else "entities to link"
             raise InputError(f"no rule can be suggested: the {side} has no {lack}.")
     duplicates = finds_duplicates(interlink, evaluator)
 

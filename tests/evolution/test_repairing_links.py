@@ -67,3 +67,8 @@ def test_the_patch_makes_the_same_repair_in_a_store(tmp_path):
     store = rdflib.Graph().parse(data="".join(" ".join(row) + " .\n" for row in before.rows()), format="nt")
     store.update((tmp_path / "repair.ru").read_text())
     assert {tuple(part.n3() for part in triple) for triple in store} == set(found.links.rows())
+
+
+def test_a_negative_link_is_followed_but_never_inserted():
+    found = repair(links("ax").with_columns(positive=False), target=[step(("moved", "x", "w"))])
+    assert (short(found.links), [part.height for part in found.patch]) == (["aw"], [0, 0])

@@ -9,7 +9,7 @@ from linking.rule import Aggregate, Compare, Missing, Path, Scale, Side
 from triples.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
-DECLARED = {each.id: each for each in AGGREGATORS.values()}
+DECLARED = {each.id: each for each in AGGREGATORS.values() if not each.against_rivals}
 
 
 def run(name, scores, missing=Missing.SKIP, scale=Scale.DISTANCE, weights=None, required=(), params=()):
@@ -26,7 +26,10 @@ def run(name, scores, missing=Missing.SKIP, scale=Scale.DISTANCE, weights=None, 
 def test_declared_examples_hold_under_every_name(name):
     assert AGGREGATORS[name].examples
     for example in AGGREGATORS[name].examples:
-        assert run(name, example.inputs, params=example.params) == pytest.approx(example.expected, abs=1e-4)
+        scale = Scale.SIMILARITY if AGGREGATORS[name].against_rivals else Scale.DISTANCE
+        assert run(name, example.inputs, scale=scale, params=example.params) == pytest.approx(
+            example.expected, abs=1e-4
+        )
 
 
 def test_silks_examples_hold(shared):

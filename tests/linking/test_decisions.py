@@ -69,3 +69,13 @@ def test_a_filled_review_file_is_read_and_a_typo_named(tmp_path):
     path.write_text("source,target,score\n1,7,0.5\n")
     with pytest.raises(InputError, match="no column named decision"):
         read_decisions(path, "urn:s/", "urn:t/")
+
+
+def test_an_accept_that_was_itself_displaced_displaces_nothing():
+    found = statuses(("ay", "accept"), ("aw", "accept"), ("bw", "accept"))
+    assert [pair for pair, status in found.items() if status == "accepted"] == ["ay", "bw"]
+
+
+def test_the_last_word_on_duplicates_stands_whichever_way_round():
+    found = statuses(("vw", "accept"), ("wv", "reject"), duplicates=True)
+    assert (found.get("vw"), found["wv"]) == (None, "rejected")

@@ -116,7 +116,7 @@ def test_the_oracle_is_asked_within_its_budget_and_never_twice(mills):
 
 
 def test_a_class_without_resources_is_named(mills):
-    with pytest.raises(InputError, match="the target has no entities of that class"):
+    with pytest.raises(InputError, match="the target has no entities to link"):
         linking.suggest(linking.outline(target_class=EX + "Forge"), mills[0])
 
 

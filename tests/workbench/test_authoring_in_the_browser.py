@@ -29,7 +29,7 @@ def test_from_two_tables_to_an_adopted_rule_without_xml(page):
     page.locator(".tabs").get_by_role("link", name="Rule").click()
     expect(page.locator("#tally")).to_contain_text("0 gained, 0 lost")
     page.get_by_label("Accept from").fill("0.85")
-    expect(page.locator("#tally")).not_to_contain_text(" 0 lost")
+    expect(page.locator("#tally")).not_to_contain_text(", 0 lost")
     page.get_by_role("button", name="Save and run").click()
     expect(page.locator(".tile.accepted")).to_be_visible()
 

@@ -92,3 +92,13 @@ def test_link_suggests_a_spec_and_learn_takes_an_oracle_or_labels(moorline, tmp_
     assert len((tmp_path / "asked/decisions.csv").read_text().splitlines()) == 21
     moorline("learn", *files, "--labels", tmp_path / "asked/decisions.csv", "--out", tmp_path / "told")
     assert 0.9 < f1("suggested") <= f1("asked") == f1("told")
+
+
+def test_a_swapped_oracle_and_a_relative_base_are_refused(moorline, tmp_path):
+    (tmp_path / "swapped.csv").write_text("source,target\nhttps://gazetteer.example/harbour/123,SD-102\n")
+    swapped = moorline("learn", DATA / "spec-1.xml", "--oracle", tmp_path / "swapped.csv", "--out", tmp_path)
+    assert (swapped.returncode, "swapped.csv: has no pair" in swapped.stderr) == (2, True)
+    assert (
+        "not an absolute IRI"
+        in moorline("link", DATA / "spec-1.xml", "--base", "mine", "--out", tmp_path).stderr
+    )

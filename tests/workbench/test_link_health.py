@@ -117,3 +117,43 @@ def test_an_upload_with_its_ends_swapped_is_refused(curator, linkset):
     file = SimpleUploadedFile("links.csv", b"source,target\na,1\n")
     fields = {"file": file, "source": linkset.latest().source_id, "target": linkset.latest().target_id}
     assert "swapped" in curator.post(f"/projects/{linkset.project_id}/linksets/new/", fields).text
+
+
+def decide(curator, linkset, source, target, verdict):
+    ends = {"source": row("ours", source), "target": row("theirs", target), "verdict": verdict}
+    curator.post(f"/review/links/{linkset.latest().result_id}/decide/", ends)
+
+
+def test_relinking_first_carries_decisions_too(curator, work, linkset):
+    curator.post(f"/tasks/{linkset.task_id}/run/")
+    work()
+    curator.post(f"/links/{linkset.task.latest_results()[0].pk}/keep/")
+    assert "2m" in short(keeping.current(linkset))
+
+
+def test_a_tasks_linkset_follows_rivals_doubts_and_undo(curator, linkset):
+    curator.post(f"/review/links/{linkset.latest().result_id}/undo/")
+    decide(curator, linkset, 1, "c", "accept")
+    decide(curator, linkset, 4, "d", "unsure")
+    assert short(keeping.current(linkset)) == ["1c", "3c", "5e"]
+
+
+def test_a_rejection_is_not_carried_across_a_merge(curator, upload, work):
+    mills = '<urn:x:y> <urn:x:name> "Tollgate Mill" . <urn:x:z> <urn:x:name> "Alder Mill" .'
+    upload({"1.ttl": mills + ' <urn:x:x> <urn:x:name> "Forge" .'})
+    dataset = Dataset.objects.get()
+    file = SimpleUploadedFile("links.csv", b"source,target\nurn:x:a,urn:x:x\nurn:x:a,urn:x:y\n")
+    curator.post(
+        f"/projects/{dataset.project_id}/linksets/new/", {"file": file, "target": dataset.sequence()[0].pk}
+    )
+    linkset = Linkset.objects.get()
+    curator.post(
+        f"/review/repairs/{linkset.pk}/decide/",
+        {"source": "urn:x:a", "target": "urn:x:x", "verdict": "reject"},
+    )
+    upload(
+        {"2.ttl": mills + " <urn:x:y> <http://purl.org/dc/terms/replaces> <urn:x:x> ."},
+        f"/datasets/{dataset.pk}/upload/",
+    )
+    apply(curator, work, linkset)
+    assert (linkset.latest().number, short(keeping.current(linkset))) == (2, ["ay"])

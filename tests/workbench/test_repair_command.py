@@ -49,3 +49,22 @@ def test_no_link_into_the_generated_persons_dangles(moorline, shared, tmp_path):
     )
     correct = moved.join(after, left_on=["right", "target"], right_on=["source", "target"])
     assert correct.height >= 0.99 * moved.height
+
+
+def test_duplicates_of_one_table_are_evaluated_and_repaired_under_any_base(moorline, tmp_path):
+    same = "<http://www.w3.org/2002/07/owl#sameAs>"
+    (tmp_path / "in.nt").write_text(
+        f"<urn:my/row/1> {same} <urn:my/row/2> .\n<urn:my/row/3> {same} <urn:my/row/5> .\n"
+    )
+    (tmp_path / "right.csv").write_text("source,target\n2,1\n3,5\n")
+    assert (
+        json.loads(moorline("evaluate", tmp_path / "in.nt", tmp_path / "right.csv", "--json").stdout)["f1"]
+        == 1
+    )
+    (tmp_path / "changes.csv").write_text("type,old,new,confidence\nremoved,5,,\n")
+    assert (
+        json.loads(
+            moorline("repair", tmp_path / "in.nt", tmp_path, "--out", tmp_path / "out", "--json").stdout
+        )["deleted"]
+        == 1
+    )

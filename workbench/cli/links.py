@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -78,7 +78,7 @@ def link(
 
     sides = (source, source_class, source_id_column), (target, target_class, target_id_column)
     with progress_bar() as progress, _loaded(spec, sides, base, cardinality, progress) as loaded:
-        decided = read_decisions(decisions, *loaded.bases) if decisions else None
+        decided = _pairs(read_decisions, decisions, loaded) if decisions else None
         chosen = (
             loaded.spec
             if spec
@@ -125,7 +125,7 @@ def learn(
     with progress_bar() as progress, _loaded(spec, sides, base, cardinality, progress) as loaded:
         bases = dict(zip(("source_base", "target_base"), loaded.bases, strict=True))
         given = [
-            reader(path, **bases)
+            _pairs(reader, path, loaded)
             for reader, path in ((read_labels, labels), (read_decisions, decisions))
             if path
         ]
@@ -133,7 +133,7 @@ def learn(
             loaded.spec,
             loaded.data,
             decisions=pl.concat(each.select(DECISIONS.names()) for each in given) if given else None,
-            oracle=oracle_of(linking.read_links(oracle, **bases)) if oracle else None,
+            oracle=oracle_of(_pairs(linking.read_links, oracle, loaded)) if oracle else None,
             budget=budget,
             seed=seed,
             progress=portion(progress, 0.2, 0.6),
@@ -141,6 +141,19 @@ def learn(
         runs = _run(loaded, learned.spec, learned.decisions, out, progress)
         write_decisions(learned.decisions, out / "decisions.csv", **bases)
     _report(loaded, runs, as_json)
+
+
+def _pairs(reader: Callable[..., "DataFrame"], path: Path, loaded: "Loaded") -> "DataFrame":
+    """A file of pairs. One that fits nothing in the data would teach or decide nothing, or worse."""
+    from triples import InputError
+
+    pairs = reader(path, source_base=loaded.bases[0], target_base=loaded.bases[1])
+    strangers = loaded.strangers(pairs)
+    if strangers == pairs.height > 0:
+        raise InputError("has no pair of resources from this data. Are source and target swapped?", path.name)
+    if strangers or pairs.is_empty():
+        warn(f"{path.name}: {pairs.height - strangers:,} of its {pairs.height:,} pairs are in the data.")
+    return pairs
 
 
 @contextmanager
@@ -211,16 +224,26 @@ def evaluate(
         Coverage,
         Option(help="A partial reference judges only links of the sources, targets or pairs it lists."),
     ] = "complete",
+    duplicates: Annotated[
+        bool, Option("--duplicates", help="Both ends are in one dataset, so a link has no direction.")
+    ] = False,
     base: Base = None,
     as_json: AsJson = False,
 ) -> None:
     """Give the precision, recall and F1 of a linkset."""
     import linking
-    from linking.sources import bases
+    from linking.evaluation import oriented
+    from linking.sources import bases, bases_in
 
-    source_base, target_base = bases(base)
-    found, right = (
-        linking.read_links(path, source_base=source_base, target_base=target_base)
-        for path in (links, reference)
-    )
+    def read(path: Path, ends: tuple[str, str]) -> "DataFrame":
+        return linking.read_links(path, source_base=ends[0], target_base=ends[1])
+
+    # Ids of a table mean the rows that the other file names by their IRIs.
+    given = (bases(base)[0],) * 2 if duplicates else bases(base)
+    found = read(links, given)
+    right = read(reference, own := bases_in(found, given))
+    if (theirs := bases_in(right, own)) != own:
+        found = read(links, theirs)
+    one_table = theirs[0] == theirs[1]
+    right = oriented(right, found) if duplicates or one_table else right
     show(linking.evaluate(found, right, linking.Coverage(coverage)).summary(), as_json)

@@ -16,9 +16,9 @@ def repair(
     ],
     out: Out,
     side: Annotated[
-        Literal["source", "target", "both"],
+        Literal["source", "target", "both"] | None,
         Option(help="The end of the links that is in the changed dataset."),
-    ] = "both",
+    ] = None,
     base: Base = None,
     as_json: AsJson = False,
 ) -> None:
@@ -26,16 +26,22 @@ def repair(
     import evolution.repair
     from evolution.repair_files import read_step, write_repair
     from linking import read_links
-    from linking.sources import bases
+    from linking.sources import bases, bases_in
     from triples import InputError
 
-    source_base, target_base = bases(base)
-    found = read_links(links, source_base=source_base, target_base=target_base)
+    given = bases(base)
+    found = read_links(links, source_base=given[0], target_base=given[1])
+    source_base, target_base = bases_in(found, given)
     ends = {"source": source_base, "target": target_base}
-    if side == "both" and all(found[end].str.starts_with(f"<{ends[end]}row/").any() for end in ends):
-        raise InputError("both ends are ids of tables. Say with --side which table changed.", links.name)
+    tables = all(found[end].str.starts_with(f"<{ends[end]}row/").any() for end in ends)
+    if side is None and tables and source_base != target_base:
+        raise InputError(
+            "both ends are ids of tables. Say with --side which table changed, or both.", links.name
+        )
     steps = {
-        end: [read_step(folder, ends[end]) for folder in changes] for end in ends if side in (end, "both")
+        end: [read_step(folder, ends[end]) for folder in changes]
+        for end in ends
+        if side in (end, "both", None)
     }
     plan = evolution.repair.repair(found, **steps)
     write_repair(plan, out, source_base, target_base)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.db import models
+from django.dispatch import Signal
 from django.urls import reverse
 
 from linking import Spec, read_spec
@@ -11,6 +12,9 @@ from workbench.datasets.models import Version
 from workbench.jobs.models import Job
 from workbench.projects.models import Project
 from workbench.review.models import Ledger
+
+# Sent with `result` when a run has stored it.
+linked = Signal()
 
 
 class LinkTask(models.Model):

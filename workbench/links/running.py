@@ -16,7 +16,7 @@ from workbench.datasets.models import Dataset, Version
 from workbench.jobs.models import Job
 from workbench.jobs.running import start
 from workbench.links import results
-from workbench.links.models import LinkTask, Result, Revision, Run
+from workbench.links.models import LinkTask, Result, Revision, Run, linked
 from workbench.review.models import Ledger
 
 
@@ -84,6 +84,8 @@ def find_links(progress: Progress, *, pk: int) -> str:
             found = linking.link(spec, data, progress=step)
         progress("Storing the links", 0.9)
         _record([_stored(run, position, each, versions) for position, each in enumerate(found)])
+    for result in run.results.all():
+        linked.send(Result, result=result)
     return reverse("links:since" if run.earlier else "links:links", args=[run.results.all()[0].pk])
 
 

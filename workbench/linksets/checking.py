@@ -100,10 +100,14 @@ def apply(check: Check) -> LinksetRevision:
             "Nothing was changed, because the data or the decisions have moved on since that plan."
         )
     repair = Repair(check.plan())
-    links = repair.mended.select(*TRIPLE, "doubt", score="new_score", held=pl.col("action") == "hold")
+    links = repair.mended.select(
+        *TRIPLE, "doubt", "decided", score="new_score", held=pl.col("action") == "hold"
+    )
     figures = repair.summary()
     note = f"Repaired: {figures['rewritten']:,} rewritten, {figures['deleted']:,} deleted"
-    carry_decisions(check)
+    doubted = repair.mended.filter("newly_doubted").select("source", "target")
+    then = check.revision
+    carry_decisions(linkset.ledger, (then.source, then.target), (check.source, check.target), doubted)
     revision = keeping.revise(linkset, links, check.source, check.target, note)
     if revision.counts["dangling"]:
         raise InputError(f"Nothing was changed: {revision.counts['dangling']:,} links would still dangle.")

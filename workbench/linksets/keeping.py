@@ -6,6 +6,7 @@ import polars as pl
 from django.db import transaction
 
 from evolution.repair import ENDS, TRIPLE
+from linking.decisions import single_ends, standing_accepts, undirected
 from linking.evaluation import PAIR
 from linking.exports import as_linkset
 from linking.spec import SAME_AS
@@ -13,12 +14,17 @@ from triples.write import write_parquet
 from workbench.datasets.models import Version
 from workbench.links import results
 from workbench.links.models import Result
-from workbench.linksets.models import Linkset, LinksetRevision, linkset_revised
+from workbench.linksets.models import Linkset, LinksetRevision
 from workbench.projects.models import Project
 from workbench.review import ledger
 from workbench.review.models import Ledger
 
-OPTIONAL = {"score": pl.lit(None, pl.Float64), "held": pl.lit(False), "doubt": pl.lit(None, pl.String)}
+OPTIONAL = {
+    "score": pl.lit(None, pl.Float64),
+    "held": pl.lit(False),
+    "decided": pl.lit(False),
+    "doubt": pl.lit(None, pl.String),
+}
 
 
 @transaction.atomic
@@ -54,7 +60,7 @@ def revise(
     links = links.select(*TRIPLE, *OPTIONAL).unique(TRIPLE, keep="first", maintain_order=True)
     key, earlier = uuid.uuid4().hex, linkset.revisions.first()
     write_parquet(links, linkset.table(key))
-    revision = linkset.revisions.create(
+    return linkset.revisions.create(
         number=earlier.number + 1 if earlier else 1,
         key=key,
         source=source,
@@ -67,8 +73,6 @@ def revise(
             "dangling": links.filter(~pl.col("held"), dangles(links, source, target)).height,
         },
     )
-    linkset_revised.send(Linkset, linkset=linkset)
-    return revision
 
 
 def is_in(terms: pl.Series, version: Version | None) -> pl.Series:
@@ -83,19 +87,37 @@ def dangles(links: pl.DataFrame, source: Version | None, target: Version | None)
 
 
 def settled(revision: LinksetRevision) -> pl.DataFrame:
-    """The revision's links without those that were rejected, and with those that were accepted."""
-    links, decided = revision.links(), ledger.standing(revision.linkset.ledger_id)
-    added = decided.filter(decision="accept").join(links, on=PAIR, how="anti", maintain_order="left")
-    added = added.filter(~dangles(added, revision.source, revision.target)).select(PAIR)
+    """The revision's links as today's decisions leave them. Those that only a person made are `decided`."""
+    decisions, result = ledger.standing(revision.linkset.ledger_id), revision.result
+    links = revision.links()
+    if result and result.report["duplicates"]:
+        decisions = undirected(decisions, links)
+    known = decisions.join(
+        links.select(*PAIR, known=True).unique(), on=PAIR, how="left", maintain_order="left"
+    )
+    decisions = known.filter(
+        pl.col("known").is_not_null() | ~dangles(known, revision.source, revision.target)
+    )
+    ends = single_ends(result.interlink) if result else []
+    accepted = standing_accepts(decisions, ends).select(PAIR)
+
     # An accepted pair takes the type of the link that it replaces, or else the commonest.
     types = links.select("source", "link_type").unique("source", keep="first")
-    added = added.join(types, on="source", how="left", maintain_order="left").with_columns(
-        pl.col("link_type").fill_null(links["link_type"].mode().min() or SAME_AS), held=False
+    usual = result.link_type if result else links["link_type"].mode().min() or SAME_AS
+    added = accepted.join(links, on=PAIR, how="anti", maintain_order="left")
+    added = added.join(types, on="source", how="left", maintain_order="left")
+    added = added.with_columns(pl.col("link_type").fill_null(usual), held=False, decided=True)
+
+    decision, in_doubt = pl.col("decision"), pl.col("doubt").is_not_null()
+    displaced = pl.any_horizontal(
+        pl.col("decided"),
+        decision.eq_missing("reject"),
+        decision.eq_missing("unsure") & ~in_doubt,
+        in_doubt & pl.col("source").is_in(added["source"].implode()),
+        *(pl.col(end).is_in(accepted[end].implode()) for end in ends),
     )
-    replaced = pl.col("doubt").is_not_null() & pl.col("source").is_in(added["source"].implode())
-    kept = links.filter(~replaced).join(
-        decided.filter(decision="reject"), on=PAIR, how="anti", maintain_order="left"
-    )
+    judged = links.join(decisions.select(*PAIR, "decision"), on=PAIR, how="left", maintain_order="left")
+    kept = judged.filter(pl.struct(PAIR).is_in(accepted.to_struct().implode()) | ~displaced).drop("decision")
     return pl.concat([kept, added], how="diagonal")
 
 
@@ -119,7 +141,7 @@ def adopt(result: Result) -> Linkset:
         return linkset
     # Interlinks of one type share a linkset, if they join the same versions.
     siblings = result.run.results.filter(ledger=result.ledger, source=result.source, target=result.target)
-    runs = [results.settled(each) for each in siblings]
+    runs = [results.load(each).run for each in siblings]  # before decisions, which can still be undone
     links = pl.concat(as_linkset(run, run.links) for run in runs)
     Linkset.objects.filter(pk=linkset.pk).update(
         **{f"{end}_dataset": fields[f"{end}_dataset"] for end in ENDS}

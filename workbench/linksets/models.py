@@ -2,7 +2,6 @@ from pathlib import Path
 
 import polars as pl
 from django.db import models
-from django.dispatch import Signal
 from django.urls import reverse
 
 from triples.reading import scan
@@ -11,9 +10,6 @@ from workbench.jobs.models import Job
 from workbench.links.models import LinkTask, Result
 from workbench.projects.models import Project
 from workbench.review.models import Ledger
-
-# Sent with `linkset` when it has a new revision.
-linkset_revised = Signal()
 
 
 class Linkset(models.Model):
@@ -69,7 +65,7 @@ class LinksetRevision(models.Model):
         return f"Revision {self.number}"
 
     def links(self) -> pl.DataFrame:
-        """source, link_type, target and score; whether it is `held`; and any `doubt` for the review desk."""
+        """source, link_type, target and score; whether it is `held`, or only `decided`; and any `doubt`."""
         return scan(self.linkset.table(self.key)).collect()
 
 

@@ -183,8 +183,11 @@ def export(request: HttpRequest, pk: int, name: str) -> FileResponse:
     found = keeping.settled(revision) if revision == linkset.latest() else revision.links()
     if name == "patch":
         earlier = linkset.revisions.filter(number__lt=revision.number).first()
-        old, new = (earlier.links() if earlier else found.clear()).select(TRIPLE), found.select(TRIPLE)
-        patch = old.join(new, on=TRIPLE, how="anti"), new.join(old, on=TRIPLE, how="anti")
+        # A store may have taken the earlier revision before or after its decisions. The patch suits both.
+        states = (earlier.links(), keeping.settled(earlier)) if earlier else (found.clear(),) * 2
+        (first, last), new = (state.select(TRIPLE) for state in states), found.select(TRIPLE)
+        surely, perhaps = first.join(last, on=TRIPLE, how="semi"), pl.concat([first, last]).unique()
+        patch = perhaps.join(new, on=TRIPLE, how="anti"), new.join(surely, on=TRIPLE, how="anti")
         return download("repair.ru", lambda path: write_patch(*patch, path))
     if name not in LINK_FORMATS:
         raise Http404
