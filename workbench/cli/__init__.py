@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from workbench.cli import links, repair, server, versions
+from workbench.cli import links, merging, repair, server, versions
 
 app = typer.Typer(
     help="Keep links between datasets tied while the data moves.",
@@ -21,6 +21,7 @@ app.command()(links.link)
 app.command()(links.learn)
 app.command()(links.evaluate)
 app.command()(repair.repair)
+app.command()(merging.merge)
 app.command(
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False
 )(server.manage)
