@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "workbench.links",
     "workbench.evaluation",
     "workbench.linksets",
+    "workbench.replicas",
     "workbench.live",
     "workbench.peers",
 ]

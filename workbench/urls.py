@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("workbench.editor.urls")),
     path("", include("workbench.review.urls")),
     path("", include("workbench.linksets.urls")),
+    path("", include("workbench.replicas.urls")),
     path("", include("workbench.live.urls")),
     path("", include("workbench.peers.urls")),
 ]

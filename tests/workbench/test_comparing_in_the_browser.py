@@ -74,7 +74,7 @@ def test_a_bad_line_is_named_and_can_be_skipped(page):
 
 def test_the_demo_fills_itself_and_is_searchable(page):
     page.get_by_role("link", name="Demo:").click()
-    expect(page.get_by_role("link", name="Changes since")).to_have_count(
+    expect(page.get_by_role("link", name="Changes since 20")).to_have_count(
         len(list(DATA.glob("gazetteer-*"))) - 1
     )
     page.get_by_role("link", name="Changes since 2023").click()

@@ -19,7 +19,7 @@ from triples.progress import Progress, portion
 from triples.reading import ReadOptions, count, ingest, scan
 from triples.tables import TableOptions
 from triples.terms import TYPE, is_iri
-from triples.write import write_parquet
+from triples.write import write_ntriples, write_parquet
 from workbench.datasets.models import Dataset, Version, versions_changed
 from workbench.jobs.models import Job
 from workbench.jobs.running import start
@@ -92,13 +92,20 @@ def import_versions(
                 sheet=chosen.get("sheet"),
                 preferred_id=earlier_id_column(into),
             )
-            _add_version(
-                into, key, name, _read(into.version_folder(key), replace(options, table=table), step)
-            )
+            add_version(into, key, name, _read(into.version_folder(key), replace(options, table=table), step))
     last = Version.objects.get(key=versions[-1][0])
     return (
         last.get_absolute_url() if last.report["problems"] else reverse("changes:of-version", args=[last.pk])
     )
+
+
+def store_triples(
+    dataset: Dataset, key: str, triples: pl.DataFrame, prefixes: dict[str, str], progress: Progress
+) -> dict[str, Any]:
+    """Write the files of a version that Moorline made itself, and return the report for `add_version`."""
+    folder = dataset.version_folder(key)
+    write_ntriples(triples, folder / "files" / "triples.nt")
+    return _read(folder, ReadOptions(base=dataset.base), progress) | {"prefixes": prefixes}
 
 
 def _read(folder: Path, options: ReadOptions, progress: Progress) -> dict[str, Any]:
@@ -124,7 +131,10 @@ def _commonest(triples: pl.LazyFrame, column: str) -> dict[str, Any]:
 
 
 @transaction.atomic
-def _add_version(dataset: Dataset, key: str, name: str, report: dict[str, Any]) -> None:
+def add_version(dataset: Dataset, key: str, name: str, report: dict[str, Any]) -> None:
     last = dataset.versions.aggregate(last=Max("position"))["last"] or 0
     dataset.versions.create(key=key, name=name, position=last + 1, report=report)
     versions_changed.send(Dataset, dataset=dataset)
+
+
+_add_version = add_version  # as workbench.live calls it

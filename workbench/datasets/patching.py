@@ -4,6 +4,7 @@ import uuid
 from dataclasses import asdict
 from pathlib import Path
 
+import polars as pl
 from django.contrib import messages
 from django.core.files.storage import FileSystemStorage
 from django.http import HttpRequest, HttpResponse
@@ -13,8 +14,9 @@ from django.views.decorators.http import require_POST
 from evolution.changesets import apply_changes, read_changes
 from triples.errors import InputError
 from triples.progress import Progress, portion
-from triples.reading import MAX_LISTED, ReadOptions
-from triples.write import write_ntriples
+from triples.reading import MAX_LISTED, ReadOptions, scan
+from triples.terms import SCHEMA, SPO
+from triples.write import write_ntriples, write_parquet
 from workbench.datasets.importing import import_versions
 from workbench.datasets.models import Dataset, Version
 from workbench.jobs.running import start
@@ -54,6 +56,9 @@ def patch_version(progress: Progress, *, version: int, key: str, file: str, name
     if applied.triples.is_empty():
         raise InputError("removes every triple, and a version cannot be empty.", file)
     write_ntriples(applied.triples, result)
+    for part in ("added", "removed"):
+        stated = [pl.DataFrame(schema=SCHEMA), *(getattr(step, part).select(SPO) for step in changesets)]
+        write_parquet(pl.concat(stated), folder / f"{part}.parquet")
     changes_page = import_versions(
         lambda _, done: progress("Storing the new version", 0.6 + 0.4 * done),
         dataset=old.dataset_id,
@@ -74,3 +79,9 @@ def patch_version(progress: Progress, *, version: int, key: str, file: str, name
     }
     new.save(update_fields=["report"])
     return new.get_absolute_url() if applied.skipped else changes_page
+
+
+def as_stated(version: Version, part: str) -> pl.LazyFrame:
+    """All that the version's changesets "added" or "removed", even what did not fit or was taken back."""
+    path = version.folder / f"{part}.parquet"
+    return scan(path) if path.exists() else pl.LazyFrame(schema=SCHEMA)

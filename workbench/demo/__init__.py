@@ -5,6 +5,7 @@ from pathlib import Path
 
 from django.core.files.base import ContentFile
 
+from evolution.merging.slicing import class_query
 from linking import Coverage, read_links
 from triples.errors import InputError
 from triples.progress import Progress
@@ -20,6 +21,9 @@ from workbench.links.running import revise, start_run
 from workbench.linksets import keeping
 from workbench.linksets.checking import check_of
 from workbench.projects.models import Project
+from workbench.replicas.changing import start_change
+from workbench.replicas.copying import start_copy
+from workbench.replicas.previewing import preview_of
 
 DATA = Path(__file__).parent / "data"
 
@@ -50,13 +54,33 @@ def build(progress: Progress, *, pk: int) -> str:
         check_of(
             keeping.create(project, "Photograph archive", links, None, first, f"Made for the {first} release")
         )
+    progress("Editing a replica", 0.95)
+    _replica(project)
     return project.get_absolute_url()
+
+
+def _replica(project: Project) -> None:
+    source, _ = project.datasets.get_or_create(name="List of lights", defaults={"base": own_base()})
+    if not source.versions.exists():
+        _finish(start_import(source, [("First edition", [_file(DATA / "lights.ttl")])]))
+    if not source.replicas.exists():
+        query = class_query(["https://lights.example/schema/Light"])
+        _finish(start_copy(source.sequence()[0], "Pilots’ lights", query))
+    replica = source.replicas.earliest("pk")
+    for dataset, name in ((source, "notices.rdfp"), (replica.target, "survey.rdfp")):
+        if dataset.versions.count() == 1:
+            _finish(start_change(replica, dataset, [_file(DATA / name)]))
+    preview_of(replica)
+
+
+def _file(path: Path) -> "ContentFile[bytes]":
+    return ContentFile(path.read_bytes(), name=path.name)
 
 
 def _dataset(project: Project, name: str, stem: str) -> Dataset:
     dataset, _ = project.datasets.get_or_create(name=name, defaults={"base": own_base()})
     releases = [
-        (path.stem.removeprefix(f"{stem}-"), [ContentFile(path.read_bytes(), name=path.name)])
+        (path.stem.removeprefix(f"{stem}-"), [_file(path)])
         for path in sorted(DATA.glob(f"{stem}-*"))[dataset.versions.count() :]
     ]
     if releases:

@@ -6,6 +6,7 @@ from django.views.decorators.http import require_POST
 from workbench.changes.timeline import timeline
 from workbench.links.results import counted
 from workbench.projects.models import Project
+from workbench.replicas.questions import to_review
 from workbench.ui.paging import page_of
 from workbench.ui.requests import posted_name, rename
 
@@ -32,6 +33,7 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
             for each in comparisons
         ),
         *(("links", each.pk, task, each.counts.get("review")) for task, results in tasks for each in results),
+        *(("conflicts", each.pk, f"Conflicts in {each}", to_review(each)) for each in project.replicas.all()),
     ]
     context = {
         "project": project,

@@ -48,9 +48,7 @@ def _card(request: HttpRequest, queue: Queue, ends: Ends) -> str:
     source, target = ends
     this = pl.DataFrame([ends], PAIR, orient="row").join(queue.pairs, on=PAIR, how="left")
     rivals = queue.pairs.filter((pl.col("source") == source) ^ (pl.col("target") == target)).head(MAX_RIVALS)
-    pair, *others = named_pairs(
-        pl.concat([this, rivals.select(this.columns)]), queue.source, queue.target, queue.pair_url
-    )
+    pair, *others = queue.named(pl.concat([this, rivals.select(this.columns)]))
     history = ledger.entries(queue.ledger.pk, source=source, target=target)
     if pair.facts["decision"] == "pending":  # a second verdict is worth more if it is blind
         history = history.filter(user=user_of(request).username)
@@ -61,7 +59,7 @@ def _card(request: HttpRequest, queue: Queue, ends: Ends) -> str:
         "evidence": queue.evidence(source, target),
         "history": history.to_dicts(),
     }
-    return render_to_string("review/_card.html", context, request)
+    return render_to_string(queue.card, context, request)
 
 
 def card(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
@@ -108,7 +106,7 @@ def following(request: HttpRequest, kind: str, pk: int) -> JsonResponse:
     html = (
         _card(request, queue, handed)
         if handed
-        else render_to_string("review/_done.html", {"queue": queue, **leftovers}, request)
+        else render_to_string(queue.done, {"queue": queue, **leftovers}, request)
     )
     return JsonResponse({"html": html, "left": waiting.height, "toReview": counts["review"]})
 

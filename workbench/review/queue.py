@@ -16,12 +16,15 @@ from workbench.datasets.models import Version
 from workbench.review import ledger
 from workbench.review.models import Ledger
 from workbench.ui.aligned import Row
+from workbench.ui.names import Name
+from workbench.ui.pairs import Pair, named_pairs
 
 # For each kind of queue, the function that makes one from a primary key.
 KINDS = {
     "moves": "workbench.changes.reviewing.queue",
     "links": "workbench.links.reviewing.queue",
     "repairs": "workbench.linksets.reviewing.queue",
+    "conflicts": "workbench.replicas.reviewing.queue",
 }
 
 DECISION = pl.col("decision")
@@ -67,6 +70,23 @@ class Queue:
     counterparts: Callable[[], pl.Series]  # the targets that a source may be matched with
     # Of these resources of the source or the target, those whose evidence differs in that earlier version.
     changed: Callable[[str, pl.Series, Version], pl.Series]
+    # For pairs that are not of two resources: names for these ends. Such pairs make no links to export.
+    names: Callable[[list[str]], dict[str, Name]] | None = None
+    card: str = "review/_card.html"
+    done: str = "review/_done.html"
+
+    @property
+    def is_of_resources(self) -> bool:
+        return self.names is None
+
+    def named(self, rows: pl.DataFrame) -> list[Pair]:
+        if self.names is None:
+            return named_pairs(rows, self.source, self.target, self.pair_url)
+        names = self.names([*rows["source"], *rows["target"]])
+        return [
+            Pair(names[row["source"]], names[row["target"]], self.pair_url(row["source"], row["target"]), row)
+            for row in rows.to_dicts()
+        ]
 
     def url(self, view: str = "desk", **query: Any) -> str:
         return reverse(f"review:{view}", args=[self.kind, self.pk], query=query)
@@ -102,7 +122,7 @@ class Queue:
         if not self.settled.filter(source=source, target=target).is_empty():
             return True
         ends = ((self.source, source), (self.target, target))
-        return not any(
+        return self.is_of_resources and not any(
             version.catalogue().filter(resource=term).collect().is_empty() for version, term in ends
         )
 

@@ -18,7 +18,6 @@ from workbench.review.desk import page, record
 from workbench.review.queue import LISTS, Queue, queue_of
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, page_of_rows
-from workbench.ui.pairs import named_pairs
 from workbench.ui.requests import number_in, user_of
 
 SAMPLE_SIZES = (20, 50, 100, 200, 400)
@@ -38,7 +37,7 @@ def table(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         queue,
         "table",
         page=shown,
-        pairs=named_pairs(rows, queue.source, queue.target, queue.pair_url),
+        pairs=queue.named(rows),
         lists={name: label for name, (label, _) in LISTS.items()},
         key=uuid.uuid4().hex,
         last=queue.ledger.actions.filter(key=request.GET.get("done", ""), undone_by=None).first(),
@@ -69,7 +68,7 @@ def history(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
         queue,
         "history",
         page=shown,
-        pairs=named_pairs(rows, queue.source, queue.target, queue.pair_url),
+        pairs=queue.named(rows),
     )
 
 
@@ -85,9 +84,9 @@ def undo(request: HttpRequest, kind: str, pk: int, action: int) -> HttpResponse:
 
 def export(request: HttpRequest, kind: str, pk: int, name: str) -> FileResponse:
     writers = {"decisions.csv": _write_csv, "decisions.sssom.tsv": _write_sssom}
-    if name not in writers:
-        raise Http404
     queue = queue_of(kind, pk)
+    if name not in writers or not queue.is_of_resources:
+        raise Http404
     return download(name, lambda path: writers[name](queue, ledger.outcomes(queue.ledger.pk), path))
 
 

@@ -1,0 +1,1 @@
+"""Replicas of datasets, and merging them with their sources."""
