@@ -8,48 +8,50 @@ from dataclasses import replace
 import polars as pl
 
 from evolution.merging import Policy, Side, Treatment, merge
-from triples.terms import RDFS, SCHEMA
+from triples.terms import SCHEMA
 
 TRIPLES = 200_082
 SOURCE, TARGET = (948, 160), (11_725, 81)  # triples added and removed
 PREDICATES = [
-    f"<{RDFS}label>",
-    *(f"<http://example.org/{name}>" for name in ["name", "nationality", "abstract", "party", "office"]),
+    f"<http://example.org/{name}>" for name in ("name", "born", "abstract", "party", "office", "image")
 ]
-POLICY = Policy(predicates={predicate: Treatment(kind="single") for predicate in PREDICATES[1:4]})
+POLICY = Policy(predicates={predicate: Treatment(kind="single") for predicate in PREDICATES[:3]})
+CONFLICTING = (0.03, 0.5)  # shares of the additions. The first gives about the paper's 343 conflicts.
 REPEATS = 7
 
 
-def triple(rng: random.Random, number: int) -> tuple[str, str, str]:
-    resource, predicate = divmod(number, len(PREDICATES))
-    return (
-        f"<http://example.org/politician/{resource}>",
-        PREDICATES[predicate],
-        f'"value {rng.getrandbits(48)}"@en',
-    )
+def triple(rng: random.Random, resource: int, predicate: str) -> tuple[str, str, str]:
+    return f"<http://example.org/politician/{resource}>", predicate, f'"value {rng.getrandbits(48)}"@en'
 
 
-def side(rng: random.Random, base: pl.DataFrame, added: int, removed: int) -> Side:
-    new = pl.DataFrame(
-        [triple(rng, number) for number in rng.sample(range(TRIPLES), added)], SCHEMA, orient="row"
-    )
-    gone = base[rng.sample(range(TRIPLES), removed)]
+def side(rng: random.Random, base: pl.DataFrame, added: int, removed: int, conflicting: float) -> Side:
+    """Every addition stands beside a value of the base, which is a conflict if the property is single."""
+    rows = [
+        triple(rng, resource, rng.choice(PREDICATES[:3] if rng.random() < conflicting else PREDICATES[3:]))
+        for resource in rng.sample(range(TRIPLES // len(PREDICATES)), added)
+    ]
+    new, gone = pl.DataFrame(rows, SCHEMA, orient="row"), base[rng.sample(range(TRIPLES), removed)]
     return Side(pl.concat([base.join(gone, on=base.columns, how="anti"), new]), new, gone)
 
 
 def main() -> None:
     rng = random.Random(1)
-    base = pl.DataFrame([triple(rng, number) for number in range(TRIPLES)], SCHEMA, orient="row")
-    source, target = side(rng, base, *SOURCE), side(rng, base, *TARGET)
-    print("| Strategy | Conflicts | Seconds | CPU seconds |\n|---|---|---|---|")
-    for strategy in (3, 4):
-        times = []
-        for _ in range(REPEATS):
-            start, cpu = time.perf_counter(), time.process_time()
-            merged = merge(base, source, target, replace(POLICY, strategy=strategy))
-            times.append((time.perf_counter() - start, time.process_time() - cpu))
-        wall, cpu = (statistics.median(each) for each in zip(*times, strict=True))
-        print(f"| {strategy} | {merged.summary()['conflicts']:,} | {wall:.2f} | {cpu:.2f} |")
+    rows = [
+        triple(rng, resource, each) for resource in range(TRIPLES // len(PREDICATES)) for each in PREDICATES
+    ]
+    base = pl.DataFrame(rows, SCHEMA, orient="row")
+    print("| Conflicts | Strategy III | Strategy IV |\n|---|---|---|")
+    for share in CONFLICTING:
+        source, target = side(rng, base, *SOURCE, share), side(rng, base, *TARGET, share)
+        medians = []
+        for strategy in (3, 4):
+            times = []
+            for _ in range(REPEATS):
+                start = time.perf_counter()
+                merged = merge(base, source, target, replace(POLICY, strategy=strategy))
+                times.append(time.perf_counter() - start)
+            medians.append(f"{statistics.median(times):.2f} s")
+        print(f"| {merged.summary()['conflicts']:,} | {' | '.join(medians)} |")
 
 
 if __name__ == "__main__":

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from evolution.changesets import Changeset, apply_changes
 from triples.blanks import COMPONENT, label_blanks
 from triples.terms import HAS_BLANK, SCHEMA, SPO, is_iri
+
+Hashes = NDArray[np.uint64]
 
 FLAGS = ["in_base", "in_source", "in_target", "source_struck", "target_struck"]
 IN_BASE, IN_SOURCE, IN_TARGET, SOURCE_STRUCK, TARGET_STRUCK = map(pl.col, FLAGS)
@@ -55,24 +58,33 @@ def set_aside(
     Most of the data is quiet, and hashes find it far sooner than joins on terms do.
     """
     tables = [table.select(SPO) for table in (base, source.triples, target.triples)]
-    places = [table.select("s", "p").hash_rows().to_numpy() for table in tables]
+    places = [_places(table) for table in tables]
     rows = [
         place * np.uint64(31) + table["o"].hash().to_numpy()
         for place, table in zip(places, tables, strict=True)
     ]
+    # Sorted, a triple that all three have is a run of three.
     ranked = np.sort(np.concatenate(rows))
-    thrice = np.zeros(len(ranked), bool)
-    for shift in range(3 if len(ranked) > 2 else 0):
-        thrice[shift : len(ranked) - 2 + shift] |= ranked[2:] == ranked[:-2]
-    unshared = pl.Series(ranked[~thrice]).implode()
-    touched = [
-        place[pl.Series(row).is_in(unshared).to_numpy()] for place, row in zip(places, rows, strict=True)
+    starts, thrice = np.flatnonzero(ranked[2:] == ranked[:-2]), np.zeros(len(ranked), bool)
+    for shift in range(3):
+        thrice[starts + shift] = True
+    touched = [place[_among(row, ranked[~thrice])] for place, row in zip(places, rows, strict=True)]
+    busy = np.concatenate([*touched, _places(source.removed), _places(target.removed)])
+    masks = [
+        _among(place, busy) | table.select(HAS_BLANK).to_series().to_numpy()
+        for place, table in zip(places, tables, strict=True)
     ]
-    struck = (side.removed.select("s", "p").hash_rows().to_numpy() for side in (source, target))
-    busy = pl.Series(np.concatenate([*touched, *struck])).implode()
-    masks = [HAS_BLANK | pl.lit(pl.Series(place).is_in(busy)) for place in places]
-    then, ours, theirs = (table.filter(mask) for table, mask in zip(tables, masks, strict=True))
-    return tables[0].filter(~masks[0]), then, replace(source, triples=ours), replace(target, triples=theirs)
+    then, ours, theirs = (table[np.flatnonzero(mask)] for table, mask in zip(tables, masks, strict=True))
+    quiet = tables[0][np.flatnonzero(~masks[0])]
+    return quiet, then, replace(source, triples=ours), replace(target, triples=theirs)
+
+
+def _places(triples: pl.DataFrame) -> Hashes:
+    return triples["s"].hash().to_numpy() * np.uint64(1_000_003) + triples["p"].hash().to_numpy()
+
+
+def _among(hashes: Hashes, others: Hashes) -> NDArray[np.bool_]:
+    return pl.Series(hashes).is_in(pl.Series(others).implode()).to_numpy()
 
 
 def standing(base: pl.DataFrame, source: Side, target: Side) -> pl.DataFrame:
@@ -80,12 +92,13 @@ def standing(base: pl.DataFrame, source: Side, target: Side) -> pl.DataFrame:
 
     A triple is its own unit. A blank node's description goes with the triple that leads to it.
     """
-    tables = (base, source.triples, target.triples, source.removed, target.removed)
+    struck = (side.removed.unique(maintain_order=True) for side in (source, target))
+    tables = (base, source.triples, target.triples, *struck)
     marked = (table.lazy().select(*SPO, bit=pl.lit(1 << at, pl.UInt8)) for at, table in enumerate(tables))
     rows = (
         pl.concat(marked)
         .group_by(SPO, maintain_order=True)
-        .agg(pl.col("bit").bitwise_or())
+        .agg(pl.col("bit").sum())
         .select(*SPO, *(((pl.col("bit") & (1 << at)) > 0).alias(flag) for at, flag in enumerate(FLAGS)))
         .collect()
     )

@@ -6,6 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from evolution.delta import Delta, explicit_delta
+from evolution.merging.clashes import kinds
 from evolution.merging.conflicts import settle
 from evolution.merging.functions import Context, Metadata, check
 from evolution.merging.policy import Policy
@@ -25,7 +26,7 @@ from evolution.merging.sides import (
     set_aside,
     standing,
 )
-from triples.terms import SPO, Table
+from triples.terms import HAS_BLANK, SPO, Table
 
 UNIT = ["unit_s", "unit_p", "unit_o"]
 STRATEGY = pl.col("strategy")
@@ -106,7 +107,9 @@ def merge(
     quiet, then, ours, theirs = set_aside(base, source, target)
     rows = standing(then, ours, theirs).with_columns(strategy=strategy)
     known = Schema.of(quiet, rows.filter(COMBINED), *([] if schema is None else [schema]))
-    changed = rows.filter(STRATEGY > 2, ~(IN_BASE & IN_SOURCE & IN_TARGET))
+    # Only a judged property, a blank node or a removal by the target can make a conflict.
+    may_conflict = pl.col("unit_p").is_in(list(kinds(known, policy))) | TARGET_REMOVED | HAS_BLANK
+    changed = rows.filter(STRATEGY > 2, ~(IN_BASE & IN_SOURCE & IN_TARGET), may_conflict)
     roots = rows.filter(pl.all_horizontal(pl.col(name) == pl.col(f"unit_{name}") for name in SPO))
     settlement = settle(
         roots.join(changed, on=UNIT[:2], how="semi", maintain_order="left"),

@@ -9,10 +9,12 @@ from workbench.demo import DATA
 
 
 def tables():
-    """The demo's directory, and a second table of the same places with their names cut short."""
+    """The demo's directory, and a second table of the same places with a letter missing from each name."""
     ours = (DATA / "directory-2025.csv").read_text()
     rows = list(csv.DictReader(io.StringIO(ours)))
-    theirs = "".join(f'x{row["id"]},"{row["name"][:-2]}",{row["parish"]}\n' for row in rows[20:])
+    theirs = "".join(
+        f'x{row["id"]},"{row["name"][:2]}{row["name"][3:]}",{row["parish"]}\n' for row in rows[20:]
+    )
     return {"ours.csv": ours, "theirs.csv": "id,title,district\n" + theirs}
 
 

@@ -92,7 +92,9 @@ def import_versions(
                 sheet=chosen.get("sheet"),
                 preferred_id=earlier_id_column(into),
             )
-            add_version(into, key, name, _read(into.version_folder(key), replace(options, table=table), step))
+            add_version(
+                into, key, name, read_folder(into.version_folder(key), replace(options, table=table), step)
+            )
     last = Version.objects.get(key=versions[-1][0])
     return (
         last.get_absolute_url() if last.report["problems"] else reverse("changes:of-version", args=[last.pk])
@@ -105,10 +107,10 @@ def store_triples(
     """Write the files of a version that Moorline made itself, and return the report for `add_version`."""
     folder = dataset.version_folder(key)
     write_ntriples(triples, folder / "files" / "triples.nt")
-    return _read(folder, ReadOptions(base=dataset.base), progress) | {"prefixes": prefixes}
+    return read_folder(folder, ReadOptions(base=dataset.base), progress) | {"prefixes": prefixes}
 
 
-def _read(folder: Path, options: ReadOptions, progress: Progress) -> dict[str, Any]:
+def read_folder(folder: Path, options: ReadOptions, progress: Progress) -> dict[str, Any]:
     files = sorted((folder / "files").iterdir())
     report = ingest(files, folder / "triples.parquet", options, portion(progress, 0, 0.8))
     if not report.triples:
@@ -135,6 +137,3 @@ def add_version(dataset: Dataset, key: str, name: str, report: dict[str, Any]) -
     last = dataset.versions.aggregate(last=Max("position"))["last"] or 0
     dataset.versions.create(key=key, name=name, position=last + 1, report=report)
     versions_changed.send(Dataset, dataset=dataset)
-
-
-_add_version = add_version  # as workbench.live calls it

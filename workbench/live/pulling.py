@@ -86,13 +86,13 @@ def pull_source(source: LiveSource, progress: Progress) -> Version | None:
     )
     try:
         _fetch(source, folder / "files", portion(progress, 0, 0.7))
-        report = importing._read(folder, options, portion(progress, 0.7, 0.95))
+        report = importing.read_folder(folder, options, portion(progress, 0.7, 0.95))
         progress("Comparing with the newest version", 0.95)
         # A version that the curator withdrew does not come back with the next pull.
         known = {*dataset.sequence()[-1:], dataset.versions.order_by("pk").last()}
         if any(version and _same(folder / "triples.parquet", version) for version in known):
             return None
-        importing._add_version(dataset, key, _name(dataset), report)
+        importing.add_version(dataset, key, _name(dataset), report)
     finally:
         if not Version.objects.filter(key=key).exists():
             shutil.rmtree(folder, ignore_errors=True)

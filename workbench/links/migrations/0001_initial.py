@@ -142,6 +142,15 @@ class Migration(migrations.Migration):
                 ),
                 ("versions", models.JSONField()),
                 (
+                    "earlier",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="links.run",
+                    ),
+                ),
+                (
                     "job",
                     models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, to="jobs.job"),
                 ),

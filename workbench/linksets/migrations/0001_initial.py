@@ -8,7 +8,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("datasets", "0001_initial"),
         ("jobs", "0001_initial"),
-        ("links", "0002_run_earlier"),
+        ("links", "0001_initial"),
         ("projects", "0001_initial"),
         ("review", "0001_initial"),
     ]
