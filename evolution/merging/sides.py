@@ -80,7 +80,7 @@ def set_aside(
 
 
 def _places(triples: pl.DataFrame) -> Hashes:
-    return triples["s"].hash().to_numpy() * np.uint64(1_000_003) + triples["p"].hash().to_numpy()
+    return (triples["s"].hash() * 1_000_003 + triples["p"].hash()).to_numpy()
 
 
 def _among(hashes: Hashes, others: Hashes) -> NDArray[np.bool_]:

@@ -125,6 +125,12 @@ def current(linkset: Linkset) -> pl.DataFrame:
     return settled(linkset.latest())
 
 
+def to_review(linkset: Linkset) -> int:
+    """The number of links that a repair left in doubt, and that nobody has settled."""
+    accepted = ledger.standing(linkset.ledger_id).filter(decision="accept")
+    return current(linkset).drop_nulls("doubt").join(accepted, on=PAIR, how="anti").height
+
+
 @transaction.atomic
 def adopt(result: Result) -> Linkset:
     """The linkset of a task, brought up to a run unless it is ahead of that already."""

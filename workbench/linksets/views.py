@@ -26,7 +26,6 @@ from workbench.linksets.following import NotComparedError
 from workbench.linksets.forms import LinksetForm
 from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.projects.models import Project
-from workbench.review import ledger
 from workbench.ui.downloads import download
 from workbench.ui.names import names_in
 from workbench.ui.paging import containing, page_of, page_of_rows
@@ -52,13 +51,11 @@ def ends_of(revision: LinksetRevision | Check) -> tuple[Version, Version]:
 
 def context_of(linkset: Linkset) -> dict[str, Any]:
     latest = linkset.latest()
-    open_doubts = keeping.settled(latest).drop_nulls("doubt")
-    accepted = ledger.standing(linkset.ledger_id).filter(decision="accept")
     return {
         "project": linkset.project,
         "linkset": linkset,
         "latest": latest,
-        "to_review": open_doubts.join(accepted, on=PAIR, how="anti").height,
+        "to_review": keeping.to_review(linkset),
         "can_relink": linkset.task and is_outdated(linkset.task),
         "formats": LINK_FORMATS,
     }

@@ -5,6 +5,7 @@ from django.views.decorators.http import require_POST
 
 from workbench.changes.timeline import timeline
 from workbench.links.results import counted
+from workbench.linksets import keeping
 from workbench.projects.models import Project
 from workbench.replicas.questions import to_review
 from workbench.ui.paging import page_of
@@ -33,6 +34,10 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
             for each in comparisons
         ),
         *(("links", each.pk, task, each.counts.get("review")) for task, results in tasks for each in results),
+        *(
+            ("repairs", each.pk, f"Repairs of {each}", keeping.to_review(each))
+            for each in project.linksets.all()
+        ),
         *(("conflicts", each.pk, f"Conflicts in {each}", to_review(each)) for each in project.replicas.all()),
     ]
     context = {
