@@ -57,6 +57,7 @@ def revise(
 ) -> LinksetRevision:
     ledger.lock(linkset.ledger)
     links = links.with_columns(value.alias(name) for name, value in OPTIONAL.items() if name not in links)
+    links = links.with_columns(pl.col("held", "decided").fill_null(False))
     links = links.select(*TRIPLE, *OPTIONAL).unique(TRIPLE, keep="first", maintain_order=True)
     key, earlier = uuid.uuid4().hex, linkset.revisions.first()
     write_parquet(links, linkset.table(key))
