@@ -46,18 +46,13 @@ def repeated(*parts: Pairs) -> Pairs:
 
 
 def _sorted_codes(parts: tuple[Pairs, ...]) -> Rows:
-    codes = np.concatenate([np.empty(0, np.int64), *map(encode, parts)])
+    codes = np.concatenate([np.empty(0, np.int64), *map(Pairs.codes, parts)])
     codes.sort()
     return codes
 
 
 def _decode(codes: Rows) -> Pairs:
     return Pairs(codes >> 32, codes & 0xFFFFFFFF)
-
-
-def encode(pairs: Pairs) -> Rows:
-    """One number for each pair."""
-    return np.asarray(pairs.source.astype(np.int64) << 32 | pairs.target, np.int64)
 
 
 def sample(size: int, count: int, seed: int = 0) -> Rows:

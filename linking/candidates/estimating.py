@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linking.candidates.batching import all_pairs, encode, sample
+from linking.candidates.batching import all_pairs, sample
 from linking.evaluator import Evaluator, Pairs
 from linking.operators import METRICS
 from linking.rule import Compare, walk
@@ -29,11 +29,11 @@ def estimate_missed(
     sources, targets = len(evaluator.source), len(evaluator.target)
     chosen = sample(sources, max(budget // max(targets, 1), 1))
     asked = np.isin(found.source, chosen)
-    known = encode(Pairs(found.source[asked], found.target[asked]))
+    known = Pairs(found.source[asked], found.target[asked]).codes()
     links = lost = 0
     for batch in all_pairs(chosen, targets):
         pairs = evaluator.without_selves(batch)
-        good = encode(pairs)[evaluator.score(pairs) >= threshold]
+        good = pairs.codes()[evaluator.score(pairs) >= threshold]
         links += len(good)
         lost += int(np.isin(good, known, invert=True).sum())
     return Estimate(len(chosen), links, lost, lost * sources / max(len(chosen), 1))
