@@ -132,6 +132,17 @@ def _missed(evaluator: Evaluator, interlink: Interlink, scored: pl.DataFrame) ->
     return round(estimate_missed(evaluator, interlink.accept - TOLERANCE, found).missed)
 
 
+def status_of(ranked: pl.DataFrame, interlink: Interlink, *, duplicates: bool) -> pl.Expr:
+    """Outranked, accepted or review, for each of the pairs that reach the verify threshold."""
+    return (
+        pl.when(~pl.lit(cardinality.keep(ranked, interlink, duplicates=duplicates)))
+        .then(pl.lit("outranked"))
+        .when(pl.col("score") >= interlink.accept - TOLERANCE)
+        .then(pl.lit("accepted"))
+        .otherwise(pl.lit("review"))
+    )
+
+
 def _decide(scored: pl.DataFrame, interlink: Interlink, evaluator: Evaluator) -> pl.DataFrame:
     scored = scored.with_columns(pl.col("score").round(9))
     scored = ranked = scored.sort("score", "source", "target", descending=[True, False, False])
@@ -142,15 +153,8 @@ def _decide(scored: pl.DataFrame, interlink: Interlink, evaluator: Evaluator) ->
         ends = [pl.min_horizontal(both).alias("source"), pl.max_horizontal(both).alias("target")]
         scored = scored.filter(pl.struct(ends).is_first_distinct())
         ranked = scored.with_columns(ends)
-    status = (
-        pl.when(~pl.lit(cardinality.keep(ranked, interlink, duplicates=duplicates)))
-        .then(pl.lit("outranked"))
-        .when(pl.col("score") >= interlink.accept - TOLERANCE)
-        .then(pl.lit("accepted"))
-        .otherwise(pl.lit("review"))
-    )
     return scored.with_columns(
         source=evaluator.source.terms.gather(scored["source"]),
         target=evaluator.target.terms.gather(scored["target"]),
-        status=status,
+        status=status_of(ranked, interlink, duplicates=duplicates),
     )

@@ -8,14 +8,14 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
-from linking import Coverage, Explanation, cardinality, evaluate
+from linking import Coverage, Explanation, evaluate
 from linking.entities import Entities
 from linking.evaluation import PAIR, Evaluation
 from linking.evaluator import Pairs, fingerprint
 from linking.explaining import explain
 from linking.operators import AGGREGATORS
 from linking.rule import Aggregate, Side, walk
-from linking.running import SYMMETRIC, TOLERANCE
+from linking.running import SYMMETRIC, TOLERANCE, status_of
 from linking.spec import Interlink
 from workbench.editor import sampling
 from workbench.editor.drafts import Draft
@@ -87,13 +87,7 @@ class Bench:
         ranked = good.select("score", source="source_row", target="target_row")
         if self.undirected:
             ranked = good.select("score", source=pl.min_horizontal(rows), target=pl.max_horizontal(rows))
-        status = (
-            pl.when(~pl.lit(cardinality.keep(ranked, link, duplicates=self.undirected)))
-            .then(pl.lit("outranked"))
-            .when(pl.col("score") >= link.accept - TOLERANCE)
-            .then(pl.lit("accepted"))
-            .otherwise(pl.lit("review"))
-        )
+        status = status_of(ranked, link, duplicates=self.undirected)
         return good.with_columns(status=status).select(*PAIR, "status")
 
 
