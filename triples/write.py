@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from triples.files import writing
+from triples.formulas import guarded
 from triples.terms import SPO, Table
 
 
@@ -16,8 +17,9 @@ def write_ntriples(triples: Table, path: Path) -> None:
 
 
 def write_csv(rows: Table, path: Path) -> None:
+    """Write a table that is safe to open in a spreadsheet. Its readers apply `unguarded`."""
     with writing(path) as partial:
-        rows.lazy().sink_csv(partial)
+        rows.lazy().with_columns(guarded(pl.col(pl.String))).sink_csv(partial)
 
 
 def write_parquet(rows: Table, path: Path) -> None:
