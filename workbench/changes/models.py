@@ -4,11 +4,12 @@ from django.db import models
 from django.dispatch import Signal
 from django.urls import reverse
 
+from evolution.losses import heavy_loss
 from workbench.datasets.models import Dataset, Version
 from workbench.jobs.models import Job
 from workbench.projects.models import Project
 
-# Sent with `comparison` when a run of it has been stored.
+# Sent with `comparison` when a run of it has been stored, or its heavy loss confirmed.
 compared = Signal()
 
 
@@ -24,6 +25,7 @@ class Comparison(models.Model):
     )  # names the folder of results; empty until there are any
     summary = models.JSONField(default=dict)
     summary_of = models.TextField(blank=True)  # the run, decisions and ignored predicates that it counts
+    loss_confirmed = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["old", "new"], name="one_comparison_of_a_pair")]
@@ -41,6 +43,13 @@ class Comparison(models.Model):
     @property
     def project(self) -> Project:
         return self.dataset.project
+
+    @property
+    def unconfirmed_loss(self) -> str | None:
+        """While there is one, no link is repaired by this comparison and no peer hears of it."""
+        if self.loss_confirmed or self.old.withdrawn or self.new.withdrawn or not self.summary:
+            return None
+        return heavy_loss(self.summary, self.old.report["resources"], self.old.report["triples"])
 
     @property
     def folder(self) -> Path:

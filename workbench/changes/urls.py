@@ -9,6 +9,7 @@ urlpatterns = [
     path("datasets/<int:pk>/history/", history.history, name="history"),
     path("comparisons/<int:pk>/", listing.changes, name="changes"),
     path("comparisons/<int:pk>/ignore/", listing.ignore, name="ignore"),
+    path("comparisons/<int:pk>/confirm/", views.confirm_loss, name="confirm-loss"),
     path("comparisons/<int:pk>/anonymous/", views.anonymous, name="anonymous"),
     path("comparisons/<int:pk>/resource/", views.resource, name="resource"),
     path("comparisons/<int:pk>/evaluation/", evaluating.evaluation, name="evaluation"),

@@ -16,7 +16,7 @@ from triples.terms import as_iri
 from workbench.changes import cards, results
 from workbench.changes.comparing import comparison_of, start_run
 from workbench.changes.forms import MatcherForm
-from workbench.changes.models import Comparison
+from workbench.changes.models import Comparison, compared
 from workbench.datasets.models import Dataset, Version
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, page_of_rows
@@ -86,6 +86,16 @@ def choose(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, "Choose two different versions.")
         return redirect(dataset)
     return redirect(comparison_of(old, new))
+
+
+@require_POST
+@with_results
+def confirm_loss(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    comparison.loss_confirmed = True
+    comparison.save(update_fields=["loss_confirmed"])
+    compared.send(Comparison, comparison=comparison)
+    messages.success(request, f"Confirmed. Links into {comparison.dataset} can now be repaired.")
+    return redirect(comparison)
 
 
 @with_results

@@ -14,7 +14,7 @@ from workbench.linksets import keeping
 
 
 class NotComparedError(Exception):
-    """A comparison that a check needs has no results yet."""
+    """A comparison that a check needs has no results yet, or a heavy loss that nobody has confirmed."""
 
     def __init__(self, comparison: Comparison) -> None:
         self.comparison = comparison
@@ -29,8 +29,9 @@ def route_from(version: Version | None, *, from_first: bool = False) -> list[Com
     earlier = [each for each in sequence if each.position < version.position] if from_first else []
     stops = [*earlier, version, *(later or [each for each in sequence[-1:] if each != version])]
     route = [comparison_of(old, new) for old, new in itertools.pairwise(stops)]
-    if waiting := [comparison for comparison in route if not comparison.run]:
-        raise NotComparedError(waiting[0])
+    for comparison in route:
+        if not comparison.run or (comparison.new in later and comparison.unconfirmed_loss):
+            raise NotComparedError(comparison)
     return route
 
 

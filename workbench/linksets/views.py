@@ -98,7 +98,8 @@ def health(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         check = checking.check_of(linkset)
     except NotComparedError as waiting:
-        return render(request, "linksets/health.html", context_of(linkset) | {"job": waiting.comparison.job})
+        awaited = {"comparison": waiting.comparison, "job": waiting.comparison.job}
+        return render(request, "linksets/health.html", context_of(linkset) | awaited)
     if check is None or not check.key:
         return render(request, "linksets/health.html", context_of(linkset) | {"job": check and check.job})
     before, after = ends_of(check.revision), ends_of(check)

@@ -28,7 +28,7 @@ NO_TRIPLES = pl.lit([], pl.List(pl.String))
 
 def advance(feed: Feed) -> None:
     """Number whatever has been compared or decided since the last time."""
-    while (comparison := _next_comparison(feed)) and comparison.run:
+    while (comparison := _next_comparison(feed)) and comparison.run and not comparison.unconfirmed_loss:
         _append(feed, _changes(results.load(comparison).found), comparison, "")
     batches = feed.batches.exclude(comparison=None).select_related("comparison")
     comparisons = [batch.comparison for batch in batches if batch.comparison]

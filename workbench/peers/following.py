@@ -139,9 +139,9 @@ def recompute(progress: Progress, *, pk: int) -> str:
     try:
         repair_unattended(progress, connection.linkset)
     except NotComparedError as error:
-        raise InputError(
-            f"The links wait for the comparison {error.comparison}, which has no result."
-        ) from None
+        loss = error.comparison.unconfirmed_loss
+        cause = f"{loss}. Confirm it on the dataset's page" if loss else "has no result"
+        raise InputError(f"The links wait for the comparison {error.comparison}, which {cause}.") from None
     Connection.objects.filter(pk=pk).update(repaired=connection.applied, corrections=[], failed_jobs=0)
     return connection.linkset.get_absolute_url()
 

@@ -14,6 +14,7 @@ from evolution.exports.sparql import write_sparql
 from triples.errors import InputError
 from triples.terms import SPO
 from triples.write import write_csv, write_ntriples
+from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset
 from workbench.replicas import showing
 from workbench.replicas.changing import start_change, under_way
@@ -76,6 +77,7 @@ def merge(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "replicas/merge.html", context | {"job": preview.commit_job})
     if not preview.summary:
         return render(request, "replicas/merge.html", context | {"job": preview.job})
+    context["comparisons"] = Comparison.objects.filter(new__in=[preview.source, preview.target])
     return render(request, "replicas/merge.html", context | _listing(request, preview))
 
 

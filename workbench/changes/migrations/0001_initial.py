@@ -24,6 +24,7 @@ class Migration(migrations.Migration):
                 ("run", models.CharField(blank=True, max_length=32)),
                 ("summary", models.JSONField(default=dict)),
                 ("summary_of", models.TextField(blank=True)),
+                ("loss_confirmed", models.BooleanField(default=False)),
                 (
                     "job",
                     models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, to="jobs.job"),
