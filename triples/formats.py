@@ -59,7 +59,8 @@ WEB_PAGE = re.compile(rb"(?i)\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html[\s>])")
 
 
 def extension(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz")).suffix
+    """The suffix under those of packing, in lower case."""
+    return Path(re.sub(r"(\.(gz|bz2|xz|zstd?|zip|tar|tgz))+$", "", path.name.lower())).suffix
 
 
 def is_workbook(path: Path) -> bool:

@@ -49,9 +49,11 @@ class Limit:
 
 UPLOAD_SIZE = Limit("upload size", 20 * GIB, "bytes")
 UNPACKED_SIZE = Limit("unpacked size", 100 * GIB, "bytes")
+IN_MEMORY_SIZE = Limit("in-memory size", 2 * GIB, "bytes")  # of a file that is read whole, as a table is
 ARCHIVE_MEMBERS = Limit("archive members", 100_000, "files")
 TERM_LENGTH = Limit("term length", 8 * MIB, "bytes")
 NESTING_DEPTH = Limit("nesting depth", 100, "levels")
+RDF_NESTING_DEPTH = Limit("RDF nesting depth", 1000, "levels")  # some writers nest every item of a list
 SPEC_SIZE = Limit("spec size", 16 * MIB, "bytes")
 ENTITY_EXPANSION = Limit("entity expansion", 64 * KIB, "bytes")
 SYMMETRY_WORK = Limit("symmetry work", 20_000_000, "steps")

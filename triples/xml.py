@@ -14,8 +14,8 @@ from lxml import etree
 from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, RdfFormat, parse
 
 from triples.errors import InputError
-from triples.files import Pieces
 from triples.quads import cause_of
+from triples.streams import Pieces
 from triples.terms import OWL, RDF
 
 Element = etree._Element
