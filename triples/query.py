@@ -1,34 +1,40 @@
-"""SPARQL on a table of triples."""
+"""Users' SPARQL on a table of triples. It reads that table alone, and for a limited time."""
 
+import json
 import re
-from collections.abc import Mapping
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from pathlib import Path
 
 import polars as pl
-from pyoxigraph import QueryBoolean, QueryResultsFormat, QuerySolutions, QueryTriples, RdfFormat, Store, parse
+from pyoxigraph import QueryTriples, RdfFormat, Store
 
-from triples.errors import InputError
+from triples import engine, sparql
+from triples.errors import InputError, Problem
+from triples.limits import QUERY_TIME
 from triples.terms import SPO, Table
+from triples.write import write_ntriples
 
-# Whatever can hold any word: comments, strings, IRIs, variables, language tags and prefixed names.
-_OPAQUE = re.compile(
-    r"""#[^\n\r]*|\"\"\"(?:\\.|[^\\])*?\"\"\"|'''(?:\\.|[^\\])*?'''|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'"""
-    r"""|<[^<>"{}|^`\\\s]*>|[?$]\w+|:(?:\\.|[\w%-])+""",
-    re.DOTALL,
-)
+Prefixes = tuple[tuple[str, str], ...]
+
+
+class _InvalidError(InputError):
+    """The engine does not take the query."""
 
 
 def check(query: str, prefixes: Mapping[str, str], base: str) -> None:
     """Raise `InputError`, with the line within the query, unless it is a SELECT query on local data."""
-    _solutions(Store(), query, prefixes, base)
+    _check(sparql.with_plain_letters(query), "SELECT", _declared(prefixes, base), base)
 
 
 def select(triples: Table, query: str, prefixes: Mapping[str, str], base: str) -> pl.DataFrame:
     """A column of terms for each variable. Trust its IRIs only: the engine respells literals."""
-    check(query, prefixes, base)
-    solutions = _solutions(_store(triples), query, prefixes, base)
-    schema = {variable.value: pl.String for variable in solutions.variables}
-    table = solutions.serialize(format=QueryResultsFormat.TSV) or b""
-    return pl.read_csv(table, separator="\t", quote_char=None, infer_schema=False, new_columns=list(schema))
+    table = _results(triples, sparql.with_plain_letters(query), "SELECT", _declared(prefixes, base), base)
+    found = pl.read_csv(table, separator="\t", quote_char=None, infer_schema=False)
+    return found.rename(lambda variable: variable.removeprefix("?"))
 
 
 def construct(triples: pl.DataFrame, query: str, prefixes: Mapping[str, str], base: str) -> pl.DataFrame:
@@ -36,19 +42,14 @@ def construct(triples: pl.DataFrame, query: str, prefixes: Mapping[str, str], ba
 
     The engine sees typed literals by value, so `1` selects `01` too.
     """
-    words = _masked(query)
-    if update := re.search(rf"(?i){_keyword('INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|COPY|MOVE|ADD')}", words):
-        cause = f"{update[0].upper()} is an update. The query must be a CONSTRUCT."
-        raise InputError(cause, line=query.count("\n", 0, update.start()) + 1)
-    if graph := re.search(rf"(?i){_keyword('FROM|GRAPH')}", words):
-        cause = f"leave out {graph[0].upper()}: a query sees the dataset alone, as one graph."
-        raise InputError(cause, line=query.count("\n", 0, graph.start()) + 1)
-    query = _with_template(query)
-    if not isinstance(_run(Store(), query, prefixes, base), QueryTriples):
-        raise InputError("the query must be a CONSTRUCT.")
-    result = _run(_store(triples), query, prefixes, base)
-    assert isinstance(result, QueryTriples)
-    made = _table(result)
+    query = sparql.with_plain_letters(query)
+    if not sparql.keyword(query, sparql.UPDATES) and (graph := sparql.keyword(query, "FROM|GRAPH")):
+        raise InputError(
+            f"leave out {graph[0]}: a query sees the dataset alone, as one graph.", line=graph[1]
+        )
+    made = _table(
+        _results(triples, sparql.with_template(query), "CONSTRUCT", _declared(prefixes, base), base)
+    )
     # A literal of the template is spelt as it was written, and one of the data as the engine has it.
     typed = (
         pl.concat([triples["o"], made["o"]]).unique().to_frame().filter(pl.col("o").str.contains(r'^".*>$'))
@@ -65,71 +66,80 @@ def construct(triples: pl.DataFrame, query: str, prefixes: Mapping[str, str], ba
     return stored.join(made, on=key, how="semi").select(SPO)
 
 
-def _keyword(choices: str) -> str:
-    return rf"(?<![\w.-])(?:{choices})(?![\w:.-])"
-
-
-def _masked(query: str) -> str:
-    """Of the same length, with spaces for comments and underscores for whatever else is opaque."""
-    return _OPAQUE.sub(lambda part: (" " if part[0][0] == "#" else "_") * len(part[0]), query)
-
-
-def _with_template(query: str) -> str:
-    """CONSTRUCT WHERE in its long form if it has OPTIONAL, which SPARQL forbids and people write."""
-    words = _masked(query)
-    short = re.search(r"(?is)\bCONSTRUCT(\s+)WHERE\s*\{(.*\bOPTIONAL\s*\{.*)\}", words)
-    if not short:
-        return query
-    bare = _OPAQUE.sub(lambda part: " " * len(part[0]) if part[0][0] == "#" else part[0], query)
-    patterns, start = [], short.start(2)
-    for brace in re.compile(r"(?i)\bOPTIONAL\s*\{|\}").finditer(words, start):
-        patterns.append(bare[start : brace.start()].strip(" \t\r\n.;"))
-        start = brace.end()
-    # On one line, so that an error's line is still the user's.
-    template = re.sub(r"[\r\n]", " ", " . ".join(filter(None, patterns)))
-    return f"{query[: short.start(1)]} {{ {template} }}{query[short.start(1) :]}"
-
-
 def _spellings(literals: pl.DataFrame) -> pl.DataFrame:
     """Each `o` with the `value` that the engine turns it into."""
-    numbered = literals.with_row_index().select(
-        s=pl.format("<urn:n:{}>", "index"), p=pl.lit("<urn:n:p>"), o="o"
-    )
-    result = _store(numbered).query("CONSTRUCT WHERE { ?s ?p ?o }")
+    numbered = literals.with_row_index().select("o", s=pl.format("<urn:n:{}>", "index"))
+    lines = numbered.select(pl.format("{} <urn:n:p> {} .\n", "s", "o").str.join("")).item()
+    store = Store()
+    store.load(lines, RdfFormat.N_TRIPLES, lenient=True)
+    result = store.query("CONSTRUCT WHERE { ?s ?p ?o }")
     assert isinstance(result, QueryTriples)
-    return numbered.join(_table(result).select("s", value="o"), on="s").select("o", "value")
+    values = _table(result.serialize(format=RdfFormat.N_TRIPLES) or b"").select("s", value="o")
+    return numbered.join(values, on="s").select("o", "value")
 
 
-def _table(result: QueryTriples) -> pl.DataFrame:
-    lines = (result.serialize(format=RdfFormat.N_TRIPLES) or b"").decode().split("\n")[:-1]
+def _table(ntriples: bytes) -> pl.DataFrame:
+    lines = ntriples.decode().split("\n")[:-1]
     terms = pl.Series(lines, dtype=pl.String).str.strip_suffix(" .").str.splitn(" ", 3)
     return terms.struct.rename_fields(SPO).struct.unnest()
 
 
-def _store(triples: Table) -> Store:
-    store = Store()
-    for batch in triples.lazy().select(pl.concat_str(*SPO, pl.lit(".\n"), separator=" ")).collect_batches():
-        # Store.load would give the blank nodes of each batch new labels.
-        store.extend(parse(batch.to_series().str.join("").item(), RdfFormat.N_TRIPLES, lenient=True))
-    return store
+def _declared(prefixes: Mapping[str, str], base: str) -> Prefixes:
+    return tuple((name, iri if ":" in iri else f"{base}column/{iri}") for name, iri in prefixes.items())
 
 
-def _solutions(store: Store, query: str, prefixes: Mapping[str, str], base: str) -> QuerySolutions:
-    solutions = _run(store, query, prefixes, base)
-    if not isinstance(solutions, QuerySolutions):
-        raise InputError("the query must be a SELECT.")
-    return solutions
+def _results(triples: Table, query: str, form: str, prefixes: Prefixes, base: str) -> bytes:
+    _check(query, form, prefixes, base)
+    with tempfile.TemporaryDirectory() as folder:
+        write_ntriples(triples, data := Path(folder, "data.nt"))
+        return _ask(query, prefixes, base, str(data))[1]
 
 
-def _run(
-    store: Store, query: str, prefixes: Mapping[str, str], base: str
-) -> QuerySolutions | QueryTriples | QueryBoolean:
-    if re.search(r"(?i)service", _OPAQUE.sub(" ", query)):
-        raise InputError("SERVICE is not allowed: a query sees the dataset alone.")
-    declared = {name: iri if ":" in iri else f"{base}column/{iri}" for name, iri in prefixes.items()}
+def _check(query: str, form: str, prefixes: Prefixes, base: str) -> None:
+    """Only the parser can tell SERVICE from a name, so it first gets the query without that word."""
+    sparql.check_depth(query)
+    found = _form(query, prefixes, base, sparql.without_service)
+    if found == form:
+        return
+    if isinstance(found, str):
+        raise InputError(f"the query must be a {form}.")
+    if update := sparql.keyword(query, sparql.UPDATES):
+        raise InputError(f"{update[0]} is an update, and a query may only read.", line=update[1])
+    service = sparql.keyword(query, "SERVICE")
+    if service or (
+        "service" in query.lower() and isinstance(_form(query, prefixes, base, sparql.service_as_graph), str)
+    ):
+        line = service[1] if service else found.line
+        raise InputError("SERVICE is not allowed: a query sees the dataset alone.", line=line)
+    raise InputError(found.cause, line=found.line)
+
+
+@lru_cache(maxsize=256)  # a spec is read again for each page that shows it
+def _form(query: str, prefixes: Prefixes, base: str, respelt: Callable[[str], str]) -> str | Problem:
+    """SELECT, CONSTRUCT or ASK, or else why the query is not valid."""
     try:
-        return store.query(query, base_iri=base, prefixes=declared)
-    except (SyntaxError, ValueError) as error:
-        place = re.match(r"error at (\d+):\d+: (.*)", str(error), re.DOTALL)
-        line, cause = (int(place[1]), place[2]) if place else (None, str(error))
-        raise InputError(f"not valid SPARQL ({cause[:120]})", line=line) from error
+        return _ask(respelt(query), tuple((respelt(name), iri) for name, iri in prefixes), base, None)[0]
+    except _InvalidError as error:
+        return error.problem
+
+
+def _ask(query: str, prefixes: Prefixes, base: str, data: str | None) -> tuple[str, bytes]:
+    request = {"query": query, "prefixes": dict(prefixes), "base": base, "data": data}
+    ended = subprocess.run(
+        [sys.executable, "-P", engine.__file__],  # -P, or this package's xml.py would hide Python's
+        input=json.dumps(request | {"seconds": QUERY_TIME.value}).encode(),
+        capture_output=True,
+        check=False,
+    )
+    if ended.stderr.startswith(b"Timeout"):
+        raise QUERY_TIME.refusal("the query takes too long")
+    if ended.returncode == 1:
+        raise RuntimeError(f"The query engine failed: {ended.stderr.decode(errors='replace')}")
+    if ended.returncode:
+        raise InputError("the query is too long or too deeply nested, or needs more memory than there is.")
+    form, _, results = ended.stdout.partition(b"\n")
+    if form == b"invalid":
+        place = re.match(r"error at (\d+):\d+: (.*)", message := results.decode(), re.DOTALL)
+        line, cause = (int(place[1]), place[2]) if place else (None, message)
+        raise _InvalidError(f"not valid SPARQL ({cause[:120]})", line=line)
+    return form.decode(), results

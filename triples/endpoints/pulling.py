@@ -13,6 +13,8 @@ from triples.errors import InputError
 from triples.outbound import Policy
 from triples.progress import Progress, silent
 from triples.quads import cause_of, columns
+from triples.query import check
+from triples.reading import DEFAULT_BASE
 from triples.terms import SCHEMA, SPO
 
 MAX_TRIPLES = 20_000_000  # a pull is held in memory
@@ -37,6 +39,8 @@ def pull(
 
     A pattern also binds ROOT, to the entity that it starts from. Raises `InputError` unless all came.
     """
+    if patterns:
+        check(f"SELECT * {{ {union(list(patterns))} }}", {}, DEFAULT_BASE)
     stage, done = "Counting triples", 0.0
     client = Client(
         endpoint, policy, lambda doing: progress(doing or stage, done), {} if cache is None else cache
