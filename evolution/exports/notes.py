@@ -108,7 +108,13 @@ def write_markdown(release: Release, path: Path) -> None:
 
 
 def _plain(words: pl.Expr) -> pl.Expr:
-    return words.str.replace_all(r"[\s\p{Cc}]+", " ").str.replace_all(r"[\\`*_\[\]<>&#|~!$@:]", r"\$0")
+    """On one line, and with nothing that Markdown takes for markup, a list or an address."""
+    return (
+        words.str.replace_all(r"[\s\p{Cc}]+", " ")
+        .str.strip_chars()
+        .str.replace_all(r"[\\`*_\[\]<>&#|~!$@:]|^[-+]", r"\$0")
+        .str.replace_all(r"(?i)(www|^[0-9]+)([.)])", r"$1\$2")
+    )
 
 
 def _code(iri: pl.Expr) -> pl.Expr:

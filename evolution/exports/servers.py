@@ -1,8 +1,8 @@
 """Redirect rules for Apache and nginx."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
-from string import punctuation
 from urllib.parse import quote, urlsplit
 
 import polars as pl
@@ -14,6 +14,8 @@ from triples.terms import unbracket
 _URL = (
     r"^(?i:https?)://(?:[^/?#@]*@)?(?<host>[^/?#]+?)(?::\d*)?(?<path>/[^?#]*)?(?:\?(?<query>[^#]*))?(?:#|$)"
 )
+# The signs that a URI may hold. Any other could end a rule, or a string within one.
+_SIGNS = "!#$%&'()*+,-./:;=?@[]_~"
 
 
 def write_apache(release: Release, path: Path) -> None:
@@ -70,6 +72,7 @@ def _redirects(release: Release) -> pl.DataFrame:
     }
     reason = pl.coalesce(pl.when(test).then(pl.lit(words)) for words, test in reasons.items())
     comment = pl.format("# Cannot be redirected ({}): {} -> {}", reason, old, new)
+    comment = comment.str.replace_all(r"[\p{Cc}\\]", " ")
     return rows.select(request.struct.unnest(), "target", comment=comment)
 
 
@@ -87,7 +90,7 @@ def _request(iri: pl.Expr) -> pl.Expr:
 
 def _as_uri(iris: pl.Expr) -> pl.Expr:
     def encode(column: pl.Series) -> pl.Series:
-        foreign = column.filter(column.str.contains(r"[^\x00-\x7F]")).unique()
+        foreign = column.filter(column.str.contains(f"[^A-Za-z0-9{re.escape(_SIGNS)}]")).unique()
         return column.replace(foreign, pl.Series([_encoded(iri) for iri in foreign], dtype=pl.String))
 
     return iris.map_batches(encode, pl.String, is_elementwise=True)
@@ -96,8 +99,10 @@ def _as_uri(iris: pl.Expr) -> pl.Expr:
 def _encoded(iri: str) -> str:
     with suppress(ValueError):  # a host that IDNA refuses is percent-encoded with the rest
         host = urlsplit(iri).netloc
-        iri = iri.replace(host, host.encode("idna").decode(), 1)
-    return quote(iri, safe=punctuation)
+        # IDNA turns full-width quotes and slashes into real ones.
+        if re.fullmatch(r"[\w.:@-]+", ascii_host := host.encode("idna").decode()):
+            iri = iri.replace(host, ascii_host, 1)
+    return quote(iri, safe=_SIGNS)
 
 
 def _pattern(column: str) -> pl.Expr:

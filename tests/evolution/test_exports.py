@@ -116,8 +116,15 @@ def test_redirect_rules_are_escaped_and_say_what_they_cannot_do(tmp_path):
     assert apache.count("# Cannot be redirected") == nginx.count("# Cannot be redirected") == 3
 
 
+def test_a_host_cannot_end_a_redirect_rule(tmp_path):
+    moved(tmp_path, (f"{EX}a", "http://x\uff02\uff1b\u3000y.example/"))  # full-width: quote, semicolon, space
+    target = "http://x%EF%BC%82%EF%BC%9B%E3%80%80y.example/"
+    assert f' "{target}";\n' in (tmp_path / "redirects.nginx.conf").read_text()
+    assert f" {target} [".replace("%", r"\%") in (tmp_path / "redirects.apache.conf").read_text()
+
+
 def test_labels_stay_text_in_the_reports(tmp_path):
-    label = "<img src=x> *Mill* [a](b) `c` &amp; | #"
+    label = "1. www.x.example <img src=x> *Mill* [a](b) `c` &amp; | #"
     old, new = (
         turtle(f':a rdfs:label "{label}" ; :state "{s}" . :b :state "{s}" .') for s in ("<i>", "_new_")
     )
