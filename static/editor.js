@@ -146,6 +146,7 @@ function showXml() {
   const text = draft.querySelector("textarea[name=xml]");
   if (!text) return;
   text.hidden = true;
+  ace.config.set("useStrictCSP", true); // the page links its stylesheets, since it may not inject them
   code = ace.edit(text.parentElement.appendChild(document.createElement("div")), {
     value: text.value,
     mode: "ace/mode/xml",

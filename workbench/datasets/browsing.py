@@ -10,7 +10,7 @@ from triples.write import write_ntriples
 from workbench.datasets.models import Version
 from workbench.datasets.search import search
 from workbench.ui.aligned import Side, align
-from workbench.ui.downloads import download
+from workbench.ui.downloads import attachment, download
 from workbench.ui.names import names_in
 from workbench.ui.paging import page_of_rows
 
@@ -69,4 +69,4 @@ def original(request: HttpRequest, pk: int, name: str) -> FileResponse:
     version = get_object_or_404(Version, pk=pk)
     if name not in version.report["formats"]:
         raise Http404
-    return FileResponse((version.folder / "files" / name).open("rb"), as_attachment=True)
+    return attachment(name, version.folder / "files" / name)
