@@ -23,9 +23,10 @@ WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "META-INF/manifest.x
 # What systems and tools leave in a folder unasked.
 CLUTTER = re.compile(r"(?i)\..*|__MACOSX|Thumbs\.db|desktop\.ini|~\$.*")
 PAPERWORK = re.compile(
-    r"(?i)(read_?me|licen[cs]e|copying|copyright|notice|authors|change(s|log)|citation|(md5|sha\d+)sums?)"
-    r"([-_][\w-]*(\.\d+)?)?(\.(txt|cff))?|.*\.(md|rst|pdf|docx?|png|jpe?g|svg|md5|sha\d+|asc|sig)"
-    r"|(read_?me|licen[cs]e)\.html?|catalog-v\d+\.xml"
+    r"(?i)(read_?me|licen[cs]e|copying|copyright|notice|notes|changelog|checksums?|(md5|sha\d+)sums?)"
+    r"([-_.][a-z]{2}|[-_](?-i:[A-Z][A-Z\d.-]+))?(\.(txt|html?))?"
+    r"|.*\.(md|rst|cff|pdf|docx?|png|jpe?g|svg|md5|sha\d+|asc|sig)"
+    r"|catalog-v\d+\.xml|datapackage\.json|.*\.csv-metadata\.json"
 )
 
 # An entry's name, its size and its content. A folder has no content.
@@ -105,8 +106,8 @@ def _zip(stream: io.BufferedReader, file: str) -> Iterator[zipfile.ZipFile]:
             cause = "is packed by a zip method that Moorline lacks. Pack it again with Deflate, or as tar.gz."
             raise InputError(cause, file) from error
         except (zipfile.BadZipFile, ValueError, OverflowError, *DAMAGE) as error:
-            cause = "the zip archive or workbook is damaged or cut short. Download or save it again."
-            raise InputError(cause, file) from error
+            cause = "is not a workbook or zip archive that can be read: it is damaged or cut short."
+            raise InputError(f"{cause} Download or save it again.", file) from error
 
 
 def _zip_entries(archive: zipfile.ZipFile, file: str) -> Iterator[Entry]:

@@ -10,9 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from triples.errors import InputError
-
-# Steps that one component may take. A ring of 10,000 identical nodes needs a few hundred thousand.
-MAX_WORK = 20_000_000
+from triples.limits import SYMMETRY_WORK
 
 Links = list[tuple[int, int, int]]  # subject, predicate, object, all as numbers
 # What an order makes of the links, the first colours and the choices. Equal ones reveal a symmetry.
@@ -51,15 +49,13 @@ def canonical_order(colours: list[int], links: Links) -> list[int]:
 
 
 def _too_symmetric(size: int) -> InputError:
-    return InputError(
-        f"{size:,} connected blank nodes are too symmetric to label within the limit of "
-        f"{MAX_WORK:,} steps. Give some of them IRIs."
-    )
+    return SYMMETRY_WORK.refusal(f"{size:,} connected blank nodes are too symmetric to label without IRIs")
 
 
 class _Search:
     def __init__(self, colours: list[int], links: Links) -> None:
         self.colours, self.links, self.work = colours, links, 0
+        self.allowed = SYMMETRY_WORK.value  # a ring of 10,000 identical nodes needs a few hundred thousand
         between: list[dict[int, list[int]]] = [defaultdict(list) for _ in colours]
         for subject, predicate, value in links:
             between[subject][value].append(2 * predicate)
@@ -80,7 +76,7 @@ class _Search:
 
     def spend(self, steps: int) -> None:
         self.work += steps
-        if self.work > MAX_WORK:
+        if self.work > self.allowed:
             raise _too_symmetric(len(self.neighbours))
 
     def refine(self, state: _Colouring, changed: Iterable[int]) -> None:

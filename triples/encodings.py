@@ -18,6 +18,7 @@ BYTE_ORDER_MARKS = {
 WINDOWS_1252 = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
 STRAY_BYTES = {0xDC00 + code: WINDOWS_1252[code] for code in range(0x80, 0x100)}
 UNFINISHED = re.compile(rb"(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2}|\r)\Z")
+DECLARATION = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 
 # Called for text that is not UTF-8, with the encoding that it was read in and its first odd character.
 OnGuess = Callable[[str, str], None]
@@ -57,16 +58,32 @@ def _decode_legacy(content: bytes) -> tuple[str, str]:
     return content.decode(errors="surrogateescape").translate(STRAY_BYTES), "UTF-8 with some Windows-1252"
 
 
-def as_utf8(pieces: Iterator[bytes], file: str, on_guess: OnGuess | None = None) -> Iterator[bytes]:
-    """As `decode`, a piece at a time. Clean text passes through as it is."""
+def as_utf8(
+    pieces: Iterator[bytes], file: str, on_guess: OnGuess | None = None, *, xml: bool = False
+) -> Iterator[bytes]:
+    """As `decode`, a piece at a time. Clean text passes through as it is. XML may declare its encoding."""
     first = next(pieces, b"")
     pieces = itertools.chain([first.removeprefix(codecs.BOM_UTF8)], pieces)
-    if encoding := wide_encoding(first[:4]):
-        return _with_lf(_unbroken(_narrowed(pieces, encoding, file)))
+    if encoding := wide_encoding(first[:4]) or (xml and _declared(first, file)):
+        return _with_lf(_unbroken(_recoded(pieces, encoding, file)))
     return _with_lf(_repaired(piece, on_guess) for piece in _unbroken(pieces))
 
 
-def _narrowed(pieces: Iterator[bytes], encoding: str, file: str) -> Iterator[bytes]:
+def _declared(start: bytes, file: str) -> str | None:
+    """The encoding in an XML declaration, unless the bytes belie it. An editor leaves it as it was."""
+    if not (declaration := DECLARATION.match(start)):
+        return None
+    name = declaration[1].decode()
+    try:
+        if b"<?xml ".decode(name, "replace") != "<?xml ":
+            return None
+    except (LookupError, ValueError) as error:
+        raise InputError(f"declares “{name}”, which is no known encoding.", file, 1) from error
+    # Text in these is told from UTF-8 by its bytes, which are surer than the declaration.
+    return None if codecs.lookup(name).name in ("utf-8", "ascii", "iso8859-1", "cp1252") else name
+
+
+def _recoded(pieces: Iterator[bytes], encoding: str, file: str) -> Iterator[bytes]:
     try:
         yield from map(str.encode, codecs.iterdecode(pieces, encoding))
     except UnicodeError as error:

@@ -10,6 +10,7 @@ from triples.compression import MAX_LAYERS, Opened, decompressed, starts, too_ma
 from triples.encodings import OnGuess, as_utf8, decode, wide_encoding
 from triples.errors import InputError
 from triples.limits import IN_MEMORY_SIZE, Limit
+from triples.mistakes import refuse_mistakes
 from triples.streams import joined, pieces_of
 
 __all__ = ["decode", "open_bytes", "open_utf8", "read_text", "wide_encoding", "write_text", "writing"]
@@ -56,7 +57,9 @@ def read_text(path: Path, encoding: str | None = None, limit: Limit = IN_MEMORY_
             pieces.append(piece)
     content = b"".join(pieces)
     pieces.clear()
-    return decode(content, path.name, encoding)
+    text, name = decode(content, path.name, encoding)
+    refuse_mistakes(text[: 1 << 14].encode(errors="replace"), path.name)
+    return text, name
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from triples.errors import InputError
 from triples.files import open_bytes, open_utf8
+from triples.mistakes import refuse_mistakes
 
 
 class Format(StrEnum):
@@ -51,11 +52,13 @@ SIGNS = [
 ]
 STATEMENT = re.compile(rb"(\s|#[^\n]*+)*+(<\w+:[^\s>]*/|_:)")
 QUAD = re.compile(rb'(?m)^((<[^\s>]*>|_:\S+|"([^"\\\n]|\\.)*+"\S*)[ \t]+){3}(<[^\s>]*>|_:\w+)[ \t]*\.\s*$')
+TRIPLE = re.compile(rb'(\s|#[^\n]*+)*+(<\w+:[^\s>]*>|_:\S+) <\w+:[^\s>]*> [<"_][^\n]* \.\n')
+# No RDF syntax starts with bare words between separators.
+PLAIN_HEADER = re.compile(rb'("?\w[\w .()-]*+"?[,;|\t])++"?\w[\w .()-]*+"?\n.')
 # A header can start as Turtle does, and a row as N-Triples does. These cannot be a table.
 SURELY_RDF = re.compile(rb'\s*(@prefix\s|<\?xml|(\[\s*)?\{\s*"|(<[^\s>]*>[ \t]+){2}[<"_][^\n]* \.\s)')
 PAIR_OF_IRIS = re.compile(rb"\s*<[^\s>]*>([,;|]|\t<[^\s>]*>\r?\n)")
 DELIMITED = re.compile(rb"(?m)^([^\r\n,;|\t]*+[,;|\t][^\r\n]*+[\r\n]*+){2}")
-WEB_PAGE = re.compile(rb"(?i)\s*(<\?xml[^>]*>\s*)?<(!doctype\s+html|html[\s>])")
 
 
 def extension(path: Path) -> str:
@@ -74,8 +77,7 @@ def detect(path: Path) -> Format:
         return Format.EXCEL
     with open_utf8(path) as (stream, _):
         start = stream.read(1 << 14)
-    if WEB_PAGE.match(start):
-        raise InputError("is a web page, not RDF. Download the data file itself.", path.name)
+    refuse_mistakes(start, path.name)
     named = EXTENSIONS.get(extension(path))
     if named is Format.CSV:
         if not SURELY_RDF.match(start):
@@ -84,17 +86,24 @@ def detect(path: Path) -> Format:
     shown = next((syntax for sign, syntax in SIGNS if sign.match(start)), None)
     if shown is Format.TURTLE and named in (Format.TRIG, Format.N3):
         return named
-    if named is Format.RDF_XML and (shown or STATEMENT.match(start)):
-        named = None  # ontologies in any syntax are called .owl
-    if shown is Format.TURTLE and named is None and b"{" in start:
+    if shown is Format.TURTLE and named is not Format.TURTLE and b"{" in start:
         return Format.TRIG
-    if found := shown or named:
-        return found
+    if shown:
+        return shown
+    if named in (Format.RDF_XML, Format.TRIX, Format.JSON_LD) and STATEMENT.match(start):
+        named = None  # ontologies in any syntax are called .owl
+    if named is Format.N_TRIPLES and QUAD.match(start):
+        return Format.N_QUADS
+    if named and not PLAIN_HEADER.match(start):
+        return named
     if PAIR_OF_IRIS.match(start):
         return Format.CSV
     if re.match(rb"(\s|#[^\n]*+)*+(<|_:)", start):
-        return Format.N_QUADS if QUAD.search(start) else Format.TRIG  # TriG takes Turtle and N-Triples too
+        if QUAD.search(start):
+            return Format.N_QUADS
+        return Format.N_TRIPLES if TRIPLE.match(start) else Format.TRIG  # TriG takes Turtle too
     if b"\0" not in start and DELIMITED.search(start):
         return Format.CSV
-    known = ", ".join(Format)
-    raise InputError(f"is in no format that Moorline reads ({known}; plain or gzipped).", path.name)
+    if not start.strip():
+        raise InputError("is empty.", path.name)
+    raise InputError(f"is in no format that Moorline reads ({', '.join(Format)}).", path.name)

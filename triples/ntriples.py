@@ -3,13 +3,15 @@
 Most lines are canonical already. One pattern checks those, and only the others meet the parser.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from typing import IO
 
 import polars as pl
 from pyoxigraph import Quad, RdfFormat, parse
 
-from triples.quads import cause_of, columns, split_lines
+from triples.limits import TERM_LENGTH
+from triples.quads import TRIPLE_TERM, cause_of, columns, split_lines, without_triple_terms
 from triples.terms import RDF, XSD
 
 BLOCK = 1 << 25
@@ -28,14 +30,24 @@ CANONICAL = (
     & ~_LINE.str.ends_with(f"<{RDF}dirLangString> .")
 )
 
+_QUOTES_A_TRIPLE = re.compile(r'(?:<[^<>]*+>|[^<"#])*+<<')
+
 # Called with the cause and the line number. It raises, or returns to have the line skipped.
 OnInvalid = Callable[[str, int], None]
 
+CUT_SHORT = "the file stops in the middle of a statement, so it is cut short. Download or export it again."
 
-def read_lines(stream: IO[bytes], syntax: RdfFormat, on_invalid: OnInvalid) -> Iterator[pl.DataFrame]:
-    """Batches with the columns s, p, o and g."""
-    first = 1
-    while block := stream.read(BLOCK) + stream.readline():
+
+def read_lines(
+    stream: IO[bytes], syntax: RdfFormat, on_invalid: OnInvalid, file: str | None = None
+) -> Iterator[pl.DataFrame]:
+    """Batches with the columns s, p, o and g, from a stream of UTF-8."""
+    first, longest = 1, 4 * TERM_LENGTH.value
+    while block := stream.read(BLOCK):
+        rest = stream.readline(longest)
+        if len(rest) == longest:
+            raise TERM_LENGTH.refusal("the line is too long", file, first + block.count(b"\n"))
+        block += rest
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         yield from _read_block(block, first, syntax, on_invalid)
@@ -43,33 +55,29 @@ def read_lines(stream: IO[bytes], syntax: RdfFormat, on_invalid: OnInvalid) -> I
 
 
 def _read_block(block: bytes, first: int, syntax: RdfFormat, on_invalid: OnInvalid) -> Iterator[pl.DataFrame]:
-    if not _is_utf8(block):
-        yield columns(_parse_each(enumerate(block.split(b"\n"), first), syntax, on_invalid))
-        return
     lines = split_lines(block).with_row_index("number", first).with_columns(canonical=CANONICAL)
     parts = _LINE.str.strip_suffix(" .").str.splitn(" ", 3).struct.rename_fields(["s", "p", "o"])
     yield lines.filter("canonical").select(parts.struct.unnest(), g=pl.lit(None, pl.String))
 
     others = lines.filter(~pl.col("canonical")).select("number", "line")
     try:
-        yield columns(parse(others["line"].str.join("\n").item(), syntax))
+        yield columns(parse(without_triple_terms(others["line"].str.join("\n").item().encode()), syntax))
     except (SyntaxError, MemoryError):
         # After an unclosed quote the parser swallows good lines, so each gets a parser of its own.
-        yield columns(_parse_each(((n, line.encode()) for n, line in others.iter_rows()), syntax, on_invalid))
+        unended = None if block.endswith((b"\n", b".")) else lines["number"][-1]
+        yield columns(_parse_each(others.iter_rows(), syntax, on_invalid, unended))
 
 
-def _is_utf8(block: bytes) -> bool:
-    try:
-        return block.isascii() or bool(block.decode())
-    except UnicodeDecodeError:
-        return False
-
-
-def _parse_each(lines: Iterator[tuple[int, bytes]], syntax: RdfFormat, on_invalid: OnInvalid) -> list[Quad]:
+def _parse_each(
+    lines: Iterator[tuple[int, str]], syntax: RdfFormat, on_invalid: OnInvalid, unended: int | None
+) -> list[Quad]:
     quads: list[Quad] = []
     for number, line in lines:
         try:
-            quads += list(parse(line, syntax))
+            quads += list(parse(without_triple_terms(line.encode()), syntax))
         except (SyntaxError, MemoryError) as error:
-            on_invalid(cause_of(error), number)
+            cause = TRIPLE_TERM if _QUOTES_A_TRIPLE.match(line) else cause_of(error)
+            if cause.startswith("unexpected end"):
+                cause = "a quote, bracket or statement is never closed"
+            on_invalid(CUT_SHORT if number == unended and isinstance(error, SyntaxError) else cause, number)
     return quads

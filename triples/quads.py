@@ -3,10 +3,15 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from typing import IO
 
 import polars as pl
-from pyoxigraph import Quad, RdfFormat, serialize
+from pyoxigraph import Quad, RdfFormat, parse, serialize
 
+from triples.limits import TERM_LENGTH
+from triples.streams import joined, pieces_of
+
+TRIPLE_TERM = "RDF 1.2 triple terms are not supported. State them with rdf:Statement instead."
 BATCH = 200_000
 
 
@@ -27,6 +32,39 @@ def columns(quads: Iterable[Quad]) -> pl.DataFrame:
     )
 
 
+def without_triple_terms(content: bytes) -> bytes:
+    """Turtle or N-Triples in which a triple term is a syntax error, and a literal means what it did.
+
+    The parser builds nested ones by recursion, and enough of them would overflow the native stack.
+    """
+    return content.replace(b"<<(", rb"<<\u0028")
+
+
+def parse_stream(stream: IO[bytes], syntax: RdfFormat, base: str, prefixes: dict[str, str]) -> Iterator[Quad]:
+    """As pyoxigraph's `parse`, but safe on any input. The file's prefixes are added to `prefixes`."""
+    escaped = False
+
+    def pieces() -> Iterator[bytes]:
+        nonlocal escaped
+        tail = b""
+        for piece in pieces_of(stream):
+            piece = tail + piece
+            tail = b"<<" if piece.endswith(b"<<") else b"<" if piece.endswith(b"<") else b""
+            safe = without_triple_terms(piece)
+            escaped = escaped or len(safe) > len(piece)
+            yield safe.removesuffix(tail)
+        yield tail
+
+    parser = parse(joined(pieces()), syntax, base_iri=base)
+    try:
+        yield from parser
+    except SyntaxError as error:
+        if (escaped and "'\\' is not allowed" in error.msg) or "<< is not a valid" in error.msg:
+            error.msg = TRIPLE_TERM
+        raise
+    prefixes.update(parser.prefixes)
+
+
 def batches(quads: Iterator[Quad]) -> Iterator[pl.DataFrame]:
     while not (batch := columns(itertools.islice(quads, BATCH))).is_empty():
         yield batch
@@ -35,10 +73,10 @@ def batches(quads: Iterator[Quad]) -> Iterator[pl.DataFrame]:
 def cause_of(error: SyntaxError | MemoryError) -> str:
     """A parser's message without the position, which the caller gives in its own words."""
     if isinstance(error, MemoryError):
-        return "a single term is longer than 16 MiB, or a quote is never closed"
+        return TERM_LENGTH.refusal("a term is too long, or a quote is never closed").problem.cause
     message = str(error.msg)
-    if "UTF-8" in message:
-        return "the text is not UTF-8. Save the file again as UTF-8."
+    if re.search("Unexpected end( of file)?$", message):
+        return "unexpected end: the file is cut short, or a quote, bracket or statement is never closed"
     if "LoadDocumentCallback" in message:
         return "the JSON-LD context is remote, and Moorline does not fetch it. Put the context in the file."
     return re.sub(r"^Parser error (at|between) line [^:]*: ", "", message)

@@ -3,21 +3,25 @@
 import collections
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
 import polars as pl
-from pyoxigraph import NamedNode, RdfFormat, parse
+from pyoxigraph import NamedNode, RdfFormat
 
 from triples.blanks import label_blanks, set_apart
 from triples.errors import InputError, Problem
 from triples.files import open_bytes, open_utf8, writing
-from triples.formats import TABLES, Format, detect
-from triples.jsonld import unmapped_keys
-from triples.ntriples import read_lines
+from triples.formats import EXTENSIONS, TABLES, Format, detect, extension
+from triples.jsonld import check_depth, unmapped_keys
+from triples.limits import TERM_LENGTH
+from triples.literals import ill_typed
+from triples.members import Member, members_of, naming
+from triples.ntriples import CUT_SHORT, OnInvalid, read_lines
 from triples.progress import Progress, portion, silent
-from triples.quads import batches, cause_of
+from triples.quads import TRIPLE_TERM, batches, cause_of, parse_stream
 from triples.tables import TableOptions, TableReport, parse_table, read_cells, table_triples
 from triples.terms import HAS_BLANK, SCHEMA, SPO, as_iri
 from triples.xml import read_rdf_xml, read_trix
@@ -35,6 +39,13 @@ SYNTAXES = {
     Format.TRIG: RdfFormat.TRIG,
     Format.N3: RdfFormat.N3,
     Format.JSON_LD: RdfFormat.JSON_LD,
+}
+# A file's start may not tell these apart. One with a fault is tried as the others before it is refused.
+KIN = {
+    Format.N_TRIPLES: (Format.TURTLE, Format.N_QUADS, Format.TRIG),
+    Format.N_QUADS: (Format.TURTLE, Format.TRIG),
+    Format.TURTLE: (Format.TRIG, Format.N_QUADS),
+    Format.TRIG: (Format.N_QUADS,),
 }
 
 Files = str | PathLike[str] | Sequence[str | PathLike[str]]
@@ -77,12 +88,15 @@ class ImportReport:
 
     @property
     def id_column(self) -> str | None:
-        """For the next version's `preferred_id`: "" if rows were numbered, None if there was no table."""
+        """The first table's: "" if rows were numbered, None if there was no table."""
         return next((table.id_column or "" for table in self.tables.values()), None)
 
 
-class _LooseNTriplesError(Exception):
-    """The file is not N-Triples from this line on, but it is Turtle."""
+class _OtherSyntaxError(Exception):
+    """The file has a fault on this line, but is valid in a kindred syntax."""
+
+    def __init__(self, syntax: Format, line: int | None) -> None:
+        self.syntax, self.line = syntax, line
 
 
 def read(files: Files, options: ReadOptions | None = None) -> pl.DataFrame:
@@ -96,16 +110,19 @@ def read(files: Files, options: ReadOptions | None = None) -> pl.DataFrame:
 def ingest(
     files: Files, table: Path, options: ReadOptions | None = None, progress: Progress = silent
 ) -> ImportReport:
-    """Stream files into the Parquet file `table`, which appears only if all of them can be read."""
+    """Stream files, folders and archives into the Parquet file `table`. It appears if all can be read."""
     options = options or ReadOptions()
     paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
     report = ImportReport()
     with writing(table) as partial, tempfile.TemporaryDirectory(dir=table.parent) as folder:
         parts = [pl.LazyFrame(schema=SCHEMA)]
-        for number, path in enumerate(paths):
-            step = portion(progress, 0.8 * number / len(paths), 0.8 * (number + 1) / len(paths))
-            stored = _store(path, Path(folder, str(number)), options, report, step)
-            parts += [set_apart(scan(part), str(number)) for part in stored]
+        with members_of(paths, Path(folder)) as (members, paperwork):
+            report.notes += [Problem("is not data, and was left out.", member.name) for member in paperwork]
+            for number, member in enumerate(members):
+                step = portion(progress, 0.8 * number / len(members), 0.8 * (number + 1) / len(members))
+                with naming(member):
+                    stored = _store(member, Path(folder, str(number)), options, report, step)
+                parts += [set_apart(scan(part), str(number)) for part in stored]
         if options.graph and as_iri(options.graph) not in report.graphs:
             known = ", ".join(sorted(report.graphs)[:10]) or "none"
             raise InputError(f"has no graph {as_iri(options.graph)}. Its graphs: {known}.", paths[0].name)
@@ -134,28 +151,39 @@ def count(rows: pl.LazyFrame) -> int:
 
 
 def _store(
-    path: Path, stem: Path, options: ReadOptions, report: ImportReport, progress: Progress
+    member: Member, stem: Path, options: ReadOptions, report: ImportReport, progress: Progress
 ) -> list[Path]:
     """One file's statements, as Parquet files whose names start with `stem`."""
-    parts = []
+    parts, odd = [], pl.Series(dtype=pl.String)
+    graphs, notes = dict(report.graphs), list(report.notes)
     try:
-        for number, batch in enumerate(_parse(path, options, report, progress)):
+        for number, batch in enumerate(_parse(member, options, report, progress)):
+            _check_lengths(batch, member.name)
+            chosen = _choose_graph(batch, options.graph, report)
+            odd.append(ill_typed(chosen["o"]))
             parts.append(stem.with_suffix(f".{number}.parquet"))
-            _choose_graph(batch, options.graph, report).write_parquet(parts[-1], compression="lz4")
-    except _LooseNTriplesError as loose:
-        cause = "is not strict N-Triples, but the file is valid Turtle and was read as that."
-        report.notes.append(Problem(cause, path.name, loose.args[0]))
-        return _store(path, stem, replace(options, format=Format.TURTLE), report, progress)
+            chosen.write_parquet(parts[-1], compression="lz4")
+    except _OtherSyntaxError as other:
+        cause = f"is not strict {report.formats[member.name]}, but the file is valid {other.syntax}"
+        report.graphs = graphs
+        report.notes = [*notes, Problem(f"{cause} and was read as that.", member.name, other.line)]
+        return _store(member, stem, replace(options, format=other.syntax), report, progress)
+    if len(odd):
+        cause = f"has literals that do not fit their datatype, kept as written: {len(odd):,}, such as"
+        report.notes.append(Problem(f"{cause} {odd[0]:.200}.", member.name))
     return parts
 
 
-def _is_turtle(path: Path, base: str) -> bool:
-    with open_utf8(path) as (stream, _):
-        try:
-            collections.deque(parse(stream, RdfFormat.TURTLE, base_iri=base), maxlen=0)
-        except (SyntaxError, MemoryError):
-            return False
-    return True
+def _check_lengths(batch: pl.DataFrame, file: str) -> None:
+    if not (long := batch.filter(pl.any_horizontal(pl.all().str.len_bytes() > TERM_LENGTH.value))).is_empty():
+        raise TERM_LENGTH.refusal(f"a term of {long['s'][0]:.100} is too long", file)
+
+
+def _try_kin(path: Path, syntax: Format, base: str, line: int | None) -> None:
+    for other in KIN.get(syntax, ()):
+        with open_utf8(path) as (stream, _), suppress(SyntaxError, MemoryError):
+            collections.deque(parse_stream(stream, SYNTAXES[other], base, {}), maxlen=0)
+            raise _OtherSyntaxError(other, line)
 
 
 def _syntax(path: Path, named: str | None) -> Format:
@@ -174,67 +202,89 @@ def _choose_graph(batch: pl.DataFrame, graph: str | None, report: ImportReport) 
 
 
 def _parse(
-    path: Path, options: ReadOptions, report: ImportReport, progress: Progress
+    member: Member, options: ReadOptions, report: ImportReport, progress: Progress
 ) -> Iterator[pl.DataFrame]:
+    path, name = member.path, member.name
     syntax = _syntax(path, options.format)
-    report.formats[path.name] = syntax.value
+    report.formats[name] = syntax.value
+    named = EXTENSIONS.get(extension(path), syntax)
+    if not options.format and named is not syntax and extension(path) not in (".owl", ".xml"):
+        report.notes.append(Problem(f"is named as {named}, but holds {syntax} and was read as that.", name))
     skipped_before = report.skipped
 
     def on_invalid(cause: str, line: int) -> None:
-        if syntax is Format.N_TRIPLES and report.skipped == skipped_before and _is_turtle(path, options.base):
-            raise _LooseNTriplesError(line)
-        if not options.skip_invalid:
-            raise InputError(cause, path.name, line)
+        if report.skipped == skipped_before:
+            _try_kin(path, syntax, options.base, line)
+        # Skipping the last line of a file that is cut short would hide all that is missing after it.
+        if not options.skip_invalid or cause == CUT_SHORT:
+            raise InputError(cause, name, line)
         report.skipped += 1
         if len(report.problems) < MAX_LISTED:
-            report.problems.append(Problem(cause, path.name, line))
+            report.problems.append(Problem(cause, name, line))
 
     if syntax in TABLES:
         progress(f"Reading {path.name}", 0)
+        # Numbered rows go on from the table before, or two tables' first rows would be one resource.
+        first = options.table.first_row_number + sum(earlier.rows for earlier in report.tables.values())
+        options = replace(options, table=replace(options.table, first_row_number=first))
         table = parse_table(read_cells(path, options.table), path.name, options.table)
-        report.tables[path.name] = table.report
+        report.tables[name] = table.report
         report.prefixes.update(row=f"{options.base}row/", column=f"{options.base}column/")
         if table.report.separator == "\t":
-            report.formats[path.name] = "TSV"
+            report.formats[name] = "TSV"
         for done, column in enumerate(table_triples(table, options.base, options.table, on_invalid), 1):
             yield column.with_columns(g=pl.lit(None, pl.String))
             progress(f"Reading {path.name}", done / table.rows.width)
         return
+    try:
+        yield from _parse_rdf(member, syntax, options.base, report, on_invalid, progress)
+    except (SyntaxError, MemoryError) as error:
+        line = getattr(error, "lineno", None)
+        _try_kin(path, syntax, options.base, line)
+        raise InputError(cause_of(error), name, line) from error
 
-    # XML declares its own encoding, and its parser reads that.
-    opener = open_bytes if syntax in (Format.RDF_XML, Format.TRIX) else open_utf8
-    with opener(path) as (stream, share_read):
-        parser = None
+
+def _parse_rdf(
+    member: Member, syntax: Format, base: str, report: ImportReport, on_invalid: OnInvalid, progress: Progress
+) -> Iterator[pl.DataFrame]:
+    path, name = member.path, member.name
+    guesses: list[tuple[str, str]] = []
+
+    def on_guess(encoding: str, character: str) -> None:
+        guesses.append((encoding, character))
+
+    progress(f"Reading {path.name}", 0)
+    if syntax is Format.JSON_LD:
+        check_depth(path)
+    # XML may declare its encoding, so its reader decodes it.
+    opened = open_bytes(path) if syntax in (Format.RDF_XML, Format.TRIX) else open_utf8(path, on_guess)
+    with opened as (stream, share_read):
         match syntax:
             case Format.N_TRIPLES | Format.N_QUADS:
-                found = read_lines(stream, SYNTAXES[syntax], on_invalid)
+                found = read_lines(stream, SYNTAXES[syntax], on_invalid, name)
             case Format.RDF_XML:
-                found = batches(read_rdf_xml(stream, path.name, options.base, report.prefixes))
+                found = batches(read_rdf_xml(stream, name, base, report.prefixes, on_guess))
             case Format.TRIX:
-                found = batches(read_trix(stream, path.name))
+                found = batches(read_trix(stream, name, on_guess))
             case _:
-                parser = parse(stream, SYNTAXES[syntax], base_iri=options.base)
-                found = batches(parser)
-        try:
-            progress(f"Reading {path.name}", 0)
-            batch = None
-            for batch in found:
-                _refuse_unsupported(batch, syntax, path.name)
-                yield batch
-                progress(f"Reading {path.name}", share_read())
-            if syntax is Format.JSON_LD and (keys := unmapped_keys(path, options.base)):
-                cause = f"keys that no @context maps give no triples: {', '.join(keys[:10])}"
-                if batch is None:
-                    raise InputError(cause, path.name)
-                report.problems.append(Problem(cause, path.name))
-        except (SyntaxError, MemoryError) as error:
-            raise InputError(cause_of(error), path.name, getattr(error, "lineno", None)) from error
-        if parser:
-            report.prefixes.update(parser.prefixes)
+                found = batches(parse_stream(stream, SYNTAXES[syntax], base, report.prefixes))
+        batch = None
+        for batch in found:
+            _refuse_unsupported(batch, syntax, name)
+            yield batch
+            progress(f"Reading {path.name}", share_read())
+    if syntax is Format.JSON_LD and (keys := unmapped_keys(path, base)):
+        cause = f"keys that no @context maps give no triples: {', '.join(keys[:10])}"
+        if batch is None:
+            raise InputError(cause, name)
+        report.problems.append(Problem(cause, name))
+    if guesses:
+        cause = "is not plain UTF-8, and was read as {}. Check that letters such as “{}” are right."
+        report.notes.append(Problem(cause.format(*guesses[0]), name))
 
 
 def _refuse_unsupported(batch: pl.DataFrame, syntax: Format, file: str) -> None:
-    if not (quoting := batch.filter(pl.col("o").str.starts_with("<<"))).is_empty():
-        raise InputError(f"has an RDF 1.2 triple term under {quoting['p'][0]}, which is not supported.", file)
+    if batch["o"].str.starts_with("<<").any():
+        raise InputError(TRIPLE_TERM, file)
     if syntax is Format.N3 and batch["g"].is_not_null().any():
         raise InputError("has N3 formulas in braces, which state no triples. Remove the rules.", file)

@@ -5,6 +5,7 @@ line breaks. So lxml reads the document first, and hands it on one description a
 """
 
 import io
+import itertools
 import re
 from collections.abc import Iterator
 from typing import IO, cast
@@ -13,32 +14,78 @@ from xml.sax.saxutils import escape
 from lxml import etree
 from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad, RdfFormat, parse
 
+from triples.encodings import OnGuess, as_utf8
 from triples.errors import InputError
+from triples.limits import ENTITY_EXPANSION, TERM_LENGTH, XML_NESTING_DEPTH
 from triples.quads import cause_of
-from triples.streams import Pieces
+from triples.streams import Pieces, pieces_of
 from triples.terms import OWL, RDF
 
 Element = etree._Element
 XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 PARSE_TYPE = f"{{{RDF}}}parseType"
+REFERENCE = re.compile(r"&([^\s&;#]+);")
+# The parser is fed this many bytes at a time, so that the tree stays small.
+FEED = 1 << 15
 
 
 def xml_error(error: etree.XMLSyntaxError, file: str | None) -> InputError:
     cause = re.sub(r", line \d+, column \d+.*", "", error.msg, flags=re.DOTALL).strip()
+    if "amplification" in cause or "entity nesting" in cause:
+        return ENTITY_EXPANSION.refusal("its entities expand too far", file)
     cut_short = "Premature end" in cause or "Couldn't find end" in cause
     kind = "incomplete XML, the file is cut short" if cut_short else "not well-formed XML"
     return InputError(f"{kind} ({cause})", file, error.lineno or 1)
 
 
-def element_ends(stream: IO[bytes], file: str) -> Iterator[Element]:
+def element_ends(stream: IO[bytes], file: str, on_guess: OnGuess | None = None) -> Iterator[Element]:
     """Each element, once it is complete. Comments are dropped, or they would cut a literal in two."""
-    try:
-        for _, element in etree.iterparse(  # type: ignore[call-overload]  # the stubs lack "internal"
-            stream, resolve_entities="internal", no_network=True, remove_comments=True, remove_pis=True
-        ):
-            yield element
-    except etree.XMLSyntaxError as error:
-        raise xml_error(error, file) from error
+    parser = etree.XMLPullParser(
+        ("start", "end"),
+        encoding="utf-8",
+        resolve_entities="internal",
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        huge_tree=True,  # the limits below take the place of libxml2's
+    )
+    depth, deepest, since_tag, longest = 0, XML_NESTING_DEPTH.value, 0, 4 * TERM_LENGTH.value
+    pieces = as_utf8(pieces_of(stream), file, on_guess, xml=True)
+    text = Pieces(itertools.chain([re.sub(rb"\A\s+(?=<\?xml)", b"", next(pieces, b""))], pieces))
+    while True:
+        piece, fault = text.read(FEED), None
+        try:
+            parser.feed(piece) if piece else parser.close()
+        except etree.XMLSyntaxError as error:
+            fault = error  # raised after the events before it, which may tell its cause better
+        since_tag += FEED
+        for event, element in parser.read_events():
+            since_tag = 0
+            if event == "end":
+                depth -= 1
+                yield element
+            elif (depth := depth + 1) == 1:
+                _check_entities(element, file)
+            elif depth > deepest:
+                raise XML_NESTING_DEPTH.refusal("is nested too deeply", file, element.sourceline)
+        if fault:
+            raise xml_error(fault, file) from fault
+        if since_tag > longest + FEED:
+            raise TERM_LENGTH.refusal("a text or tag is too long", file)
+        if not piece:
+            return
+
+
+def _check_entities(root: Element, file: str) -> None:
+    dtd = root.getroottree().docinfo.internalDTD
+    sizes: dict[str, int] = {}
+    for entity in dtd.iterentities() if dtd else ():
+        if entity.system_url is not None:
+            cause = f"declares the external entity “{entity.name}”, and Moorline reads no other file."
+            raise InputError(f"{cause} Put its text in this one.", file)
+        content = entity.content or ""
+        sizes[entity.name] = len(content) + sum(sizes.get(name, 0) for name in REFERENCE.findall(content))
+        ENTITY_EXPANSION.check(sizes[entity.name], f"the entity “{entity.name}” expands too far", file)
 
 
 def release(element: Element) -> None:
@@ -48,14 +95,16 @@ def release(element: Element) -> None:
         del parent[0]
 
 
-def read_rdf_xml(stream: IO[bytes], file: str, base: str, prefixes: dict[str, str]) -> Iterator[Quad]:
+def read_rdf_xml(
+    stream: IO[bytes], file: str, base: str, prefixes: dict[str, str], on_guess: OnGuess
+) -> Iterator[Quad]:
     """The document's triples. Its namespace declarations are added to `prefixes`."""
     line = 1
 
     def pieces() -> Iterator[bytes]:
         nonlocal line
         root, closing = None, b""
-        for element in element_ends(stream, file):
+        for element in element_ends(stream, file, on_guess):
             if root is None:
                 root = element.getroottree().getroot()
                 prefixes.update({name: iri for name, iri in root.nsmap.items() if name})
@@ -101,10 +150,10 @@ def _wrapper(root: Element, file: str) -> tuple[bytes, bytes]:
     return opening, closing
 
 
-def read_trix(stream: IO[bytes], file: str) -> Iterator[Quad]:
+def read_trix(stream: IO[bytes], file: str, on_guess: OnGuess) -> Iterator[Quad]:
     blanks: dict[str, BlankNode] = {}
     graph: NamedNode | BlankNode | DefaultGraph = DefaultGraph()
-    for element in element_ends(stream, file):
+    for element in element_ends(stream, file, on_guess):
         try:
             name, parent = etree.QName(element).localname, element.getparent()
             if parent is None and name.lower() != "trix":

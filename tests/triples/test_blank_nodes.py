@@ -114,7 +114,7 @@ def test_an_edit_disturbs_no_label_outside_its_component():
 
 
 def test_a_graph_beyond_the_work_limit_is_refused_by_name(tmp_path, monkeypatch):
-    monkeypatch.setattr("triples.canonical.MAX_WORK", 10)
+    monkeypatch.setenv("MOORLINE_MAX_SYMMETRY_WORK", "10")
     (tmp_path / "ring.ttl").write_text(PREFIXES + "_:x :p _:y . _:y :p _:z . _:z :p _:x .")
     with pytest.raises(InputError, match=r"ring\.ttl: 3 connected blank nodes are too symmetric"):
         read(tmp_path / "ring.ttl")
