@@ -1,7 +1,8 @@
 """What a spec names: its data sources and its dictionaries."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -9,6 +10,7 @@ import polars as pl
 
 from linking.endpoints import fetch, is_endpoint
 from linking.entities import Data
+from linking.linksets.fitting import End
 from linking.rule import Aggregate, Compare, Input, Score, Transform
 from linking.spec import Cardinality, DataSource, Selection, Spec
 from triples.describe import resources
@@ -19,7 +21,7 @@ from triples.formats import EXTENSIONS, Format, extension
 from triples.prefixes import expand
 from triples.progress import Progress, portion, silent
 from triples.reading import ReadOptions, check_base, ingest, scan
-from triples.tables import TableOptions
+from triples.tables import TableOptions, remarks
 
 DICTIONARY_NAMES = ("dictionary", "file", "dict")
 
@@ -30,7 +32,7 @@ class Override:
 
     file: Path | None = None
     type: str | None = None  # a class
-    id_column: str | None = None
+    params: Mapping[str, str | None] = field(default_factory=dict)  # for the data source
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,19 @@ class Loaded:
     problems: list[Problem]
     prefixes: dict[str, str]  # that the files declare
 
-    def strangers(self, pairs: pl.DataFrame) -> int:
-        """How many of the pairs have an end that is in none of the data."""
-        known = (
-            pl.concat(resources(data.triples) for data in self.data.values()).collect()["resource"].implode()
+    @property
+    def ends(self) -> tuple[End, End]:
+        """All the data that the interlinks have as their source, and as their target."""
+        prefixes = self.prefixes | dict(self.spec.prefixes)
+
+        def end(base: str, names: set[str]) -> End:
+            known = pl.concat(resources(self.data[name].triples) for name in names).collect()
+            return End(base, known["resource"], prefixes)
+
+        return (
+            end(self.bases[0], {each.source.source for each in self.spec.interlinks}),
+            end(self.bases[1], {each.target.source for each in self.spec.interlinks}),
         )
-        return pairs.filter(~pl.all_horizontal(pl.col("source", "target").is_in(known))).height
 
     @property
     def bases(self) -> tuple[str, str]:
@@ -59,15 +68,6 @@ def bases(base: str | None) -> tuple[str, str]:
     root = base or "http://moorline.invalid/"
     check_base(root)
     return f"{root}source/", f"{root}target/"
-
-
-def bases_in(links: pl.DataFrame, otherwise: tuple[str, str]) -> tuple[str, str]:
-    """The bases under which the links' own table rows live, so that ids elsewhere mean the same rows."""
-    source, target = (
-        links[end].str.extract(r"^<(.*)row/[^/]*>$").drop_nulls().mode().sort().first()
-        for end in ("source", "target")
-    )
-    return str(source or otherwise[0]), str(target or otherwise[1])
 
 
 def load(
@@ -86,7 +86,7 @@ def load(
     declared = {source.id: source for source in spec.sources}
     data: dict[str, Data] = {}
     read: dict[tuple[Path, ReadOptions], Data] = {}  # one file on both sides is one dataset
-    reports = []
+    reports, noted = [], []
     answers: Cache = {}
     for interlink in spec.interlinks:
         for end, own_base in zip((interlink.source, interlink.target), bases(base), strict=True):
@@ -104,9 +104,10 @@ def load(
             if key not in read:
                 table, step = scratch / f"{len(read)}.parquet", portion(progress, min(len(read), 1) / 2, 1)
                 reports.append(ingest(path, table, replace(options, base=own_base), step))
+                noted += remarks(reports[-1].tables, options.table)
                 read[key] = Data(scan(table), own_base)
             data[end.source] = read[key]
-    problems = [problem for report in reports for problem in report.problems]
+    problems = [problem for report in reports for problem in report.problems] + noted
     prefixes = {name: iri for report in reports for name, iri in report.prefixes.items()}
     return Loaded(replace(spec, sources=tuple(declared.values())), data, problems, prefixes)
 
@@ -128,8 +129,9 @@ def _overridden(spec: Spec, overrides: tuple[Override, Override], cardinality: s
             same_kind = old.type == "csv" and EXTENSIONS.get(extension(override.file)) in (None, Format.CSV)
             kept = replace(old, id=end.source) if same_kind else DataSource(end.source, "file")
             sources[end.source] = _with_file(kept, override.file.resolve())
-        if override.id_column and end.source in sources:
-            params = dict(sources[end.source].params) | {"idColumn": override.id_column}
+        given = {name: value for name, value in override.params.items() if value is not None}
+        if given and end.source in sources:
+            params = dict(sources[end.source].params) | given
             sources[end.source] = replace(sources[end.source], params=tuple(params.items()))
         return end
 
@@ -164,14 +166,26 @@ def _file_of(source: DataSource, folder: Path) -> Path:
 
 def _options_of(source: DataSource) -> ReadOptions:
     params = {name: value for name, value in source.params if value}
+    chosen = TableOptions(
+        id_column=dict(source.params).get("idColumn"),
+        sheet=params.get("sheet"),
+        code_page=params.get("codePage"),
+        date_order=params.get("dateOrder"),
+        decimal_mark=params.get("decimalMark"),
+        spellings=tuple(
+            (name.partition(":")[2], how) for name, how in params.items() if name.startswith("spelling:")
+        ),
+    )
     if source.type.lower() != "csv":
-        return ReadOptions(table=TableOptions(id_column=params.get("idColumn")), graph=params.get("graph"))
+        return ReadOptions(table=chosen, graph=params.get("graph"))
     skipped = params.get("linesToSkip", "0")
-    if not skipped.isdigit():
+    if not re.fullmatch("[0-9]{1,6}", skipped):
         raise InputError(f"linesToSkip of {source.id} is “{skipped}”, and must be a whole number.")
     names = params.get("properties")
-    table = TableOptions(
-        id_column=params.get("idColumn"),
+    table = replace(
+        chosen,
+        # A rule that was written for Silk expects the cells as typed.
+        as_typed=not (chosen.date_order or chosen.decimal_mark or chosen.spellings),
         separator=params["separator"].replace("\\t", "\t") if "separator" in params else None,
         quote=params.get("quote", '"'),
         encoding=params.get("charset"),

@@ -10,14 +10,17 @@ from contextlib import suppress
 
 import polars as pl
 
-from triples.cells import SAMPLE, Cells, TableOptions, count_title_rows, tidy
+from triples.cells import SAMPLE, Cells, TableOptions, tidy
 from triples.errors import InputError
+from triples.headers import count_title_rows, find_header
+from triples.limits import TERM_LENGTH
 
 # Where several fit equally well, the first wins: commas also occur in text and in numbers.
 SEPARATORS = "\t;|,"
 # Stands in for the separator of a table that has one column.
 NO_SEPARATOR = "\x1f"
-MAX_CELL = 1 << 24
+# The layout is judged from this many characters.
+START = 1 << 20
 
 
 def read_delimited(text: str, file: str, options: TableOptions, encoding: str | None = None) -> Cells:
@@ -31,22 +34,22 @@ def read_delimited(text: str, file: str, options: TableOptions, encoding: str | 
         raise InputError("the separator and the quote must differ.", file)
     if "\0" in text:
         raise InputError("is not text. Save the table as CSV or as an Excel workbook.", file)
-    csv.field_size_limit(MAX_CELL)
+    csv.field_size_limit(max(TERM_LENGTH.value, START))
 
-    skipped = max(options.skip_lines, 0)
+    skipped = min(options.lines_above, text.count("\n") + 1) if options.lines_above else 0
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
         separator, skipped = separator or declared[1], max(skipped, 1)
     if text.startswith("```"):  # copied with its Markdown fence
         text, skipped = text.rstrip().removesuffix("```"), max(skipped, 1)
     text = (text + "\n" * skipped).split("\n", skipped)[-1].rstrip("\n") + "\n"
-    start = text[: 1 << 20]
+    start = text[:START]
     if not separator:
-        separator = NO_SEPARATOR if len(options.columns or ()) == 1 else _sniff(start, quote)
+        separator = NO_SEPARATOR if len(options.columns or ()) == 1 else _sniff(start, quote, options)
     sample = _sample(start, separator, quote)
-    titles = 0 if options.columns else count_title_rows(sample)
+    titles = 0 if options.columns or options.header_row else count_title_rows(sample, options.earlier_columns)
     width = max(map(len, sample), default=1)
 
-    grid, lines = tidy(*_parse(text, separator, quote, width, file, skipped + 1))
+    grid, lines = tidy(*_parse(text, separator, quote, width, file, skipped + 1), file)
     grid, lines = grid.slice(titles), lines.slice(titles)
     if sample and not options.columns and grid.width > (named := len(sample[titles])):
         beyond = grid.select(pl.any_horizontal(pl.nth(range(named, grid.width)).is_not_null())).to_series()
@@ -72,8 +75,15 @@ def _sample(start: str, separator: str, quote: str | None) -> list[list[str]]:
     return list(itertools.islice(filled, SAMPLE))
 
 
-def _sniff(start: str, quote: str | None) -> str:
-    """The separator that cuts most rows into the same number of cells."""
+def _sniff(start: str, quote: str | None, options: TableOptions) -> str:
+    """The separator that gives the version before's header, or else cuts most rows into as many cells."""
+    before = options.earlier.separator if options.earlier else None
+    if (
+        before
+        and before != quote
+        and find_header(_sample(start, before, quote), options.earlier_columns) is not None
+    ):
+        return before
 
     def fit(separator: str) -> float:
         widths = [len(row) for row in _sample(start, separator, quote)]
@@ -135,7 +145,7 @@ def _parse_loosely(
             lines.append(first + at)
             at += breaks + 1
     except csv.Error as error:
-        cause = "a cell is longer than 16 MiB, or a quote is never closed."
-        raise InputError(cause, file, first + at) from error
+        cause = "a cell is too long, or a quote is never closed"
+        raise TERM_LENGTH.refusal(cause, file, first + at) from error
     columns = {f"c{number}": cells for number, cells in enumerate(itertools.zip_longest(*rows))}
     return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String)), pl.Series(lines, dtype=pl.Int64)

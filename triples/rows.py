@@ -61,7 +61,7 @@ def _terms(ids: pl.Series, base: str) -> pl.Series:
     ids = ids.str.strip_chars()
     bare = ids.str.strip_prefix("<").str.strip_suffix(">")
     absolute = are_iris(bare)
-    row = f"{base}row/" + _encode(ids.set(absolute.fill_null(False), ""))
+    row = f"{base}row/" + _encode(ids.set(absolute.fill_null(False), "").str.normalize("NFC"))
     return pl.select(bracket(pl.when(absolute).then(bare).otherwise(row))).to_series().alias(ids.name)
 
 

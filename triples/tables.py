@@ -1,19 +1,22 @@
 """Tables as triples: one resource a row, and one property a column."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from triples.cells import Cells, TableOptions
-from triples.delimited import read_delimited
-from triples.errors import InputError
+from triples.delimited import START, read_delimited
+from triples.errors import InputError, Problem
 from triples.files import read_text
 from triples.formats import is_workbook
+from triples.headers import distinct_names, tidy_name, words_of
 from triples.rows import as_written, column_term, from_written, percent_encoded
+from triples.spellings import Question, respell
 from triples.terms import literal
+from triples.understood import TableReport
 from triples.workbooks import read_workbook
 
 __all__ = ["TableOptions", "TableReport", "as_written", "column_term", "from_written", "read_rows"]
@@ -24,34 +27,45 @@ LIKELY_ID = re.compile(r"(.* )?(id|uri|iri|identifier|uuid|guid|key|code|sku|no|
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
 
-@dataclass(frozen=True, kw_only=True)
-class TableReport:
-    """What was understood of a table."""
-
-    rows: int
-    columns: list[str]
-    id_column: str | None  # None if the rows are numbered, or named by a template
-    repeated_ids: int  # rows that have the id of an earlier one
-    title_rows: int
-    separator: str | None
-    encoding: str | None
-    sheet: str | None
-    sheets: list[str]
-
-
 @dataclass(frozen=True)
 class ParsedTable:
     rows: pl.DataFrame
     ids: pl.Series
     lines: pl.Series
     report: TableReport
+    file: str
+    questions: list[Question]  # their columns are still as typed
 
 
 def read_cells(path: Path, options: TableOptions) -> Cells:
     if is_workbook(path):
         return read_workbook(path, options)
-    text, encoding = read_text(path, options.encoding)
+    text, encoding = table_text(path, options)
     return read_delimited(text, path.name, options, encoding)
+
+
+def table_text(path: Path, options: TableOptions) -> tuple[str, str]:
+    """As `read_text`. A code page that the user gave, now or for the version before, replaces a guess."""
+    text, encoding = read_text(path, options.encoding)
+    before = options.earlier.encoding if options.earlier else None
+    code_page = options.code_page or (before if before and not re.match("UTF|Windows-1252", before) else None)
+    if code_page and "Windows-1252" in encoding:
+        return read_text(path, code_page)
+    if encoding == "Windows-1252":
+        _refuse_other_script(text[:START], path.name)
+    return text, encoding
+
+
+def _refuse_other_script(text: str, file: str) -> None:
+    """Western languages have a few accents in a word. Cyrillic or Chinese, misread, has nothing else."""
+    runs = list(re.finditer(r"[^\x00-\x7f]+", text))
+    words = [run for run in runs if len(set(run[0])) > 3]
+    if sum(len(word[0]) for word in words) * 2 > sum(len(run[0]) for run in runs):
+        cause = (
+            f"the text is not Unicode, and as Windows-1252 it reads “{words[0][0]:.20}”. Choose its encoding"
+        )
+        fix = "in the upload's preview, or give --encoding, such as cp1251 or gbk (encoding in TableOptions)."
+        raise InputError(f"{cause} {fix}", file, text.count("\n", 0, words[0].start()) + 1)
 
 
 def read_rows(path: Path, options: TableOptions | None = None) -> pl.DataFrame:
@@ -64,26 +78,14 @@ def under_header(cells: Cells, options: TableOptions) -> tuple[pl.DataFrame, pl.
     """The rows with their columns named, and the line of each."""
     grid, lines = cells.grid, cells.lines
     if grid.is_empty():
-        return pl.DataFrame(schema=dict.fromkeys(_distinct(options.columns or ()), pl.String)), lines
+        return pl.DataFrame(schema=dict.fromkeys(distinct_names(options.columns or ()), pl.String)), lines
     if options.columns:
         absent = pl.Series([None] * grid.height, dtype=pl.String)
         columns = grid.get_columns() + [absent] * len(options.columns)
-        return pl.DataFrame(dict(zip(_distinct(options.columns), columns, strict=False))), lines
+        return pl.DataFrame(dict(zip(distinct_names(options.columns), columns, strict=False))), lines
     used = [column for column in grid if column.null_count() < grid.height]
-    names = _distinct(column[0] for column in used)
+    names = distinct_names((column[0] for column in used), options.earlier_columns)
     return pl.DataFrame({name: column[1:] for name, column in zip(names, used, strict=True)}), lines[1:]
-
-
-def _distinct(header: Iterable[str | None]) -> list[str]:
-    names: dict[str, None] = {}
-    for number, cell in enumerate(header, 1):
-        name = stem = " ".join((cell or "").split()) or f"column {number}"
-        repeat = 1
-        while name in names:
-            repeat += 1
-            name = f"{stem} {repeat}"
-        names[name] = None
-    return list(names)
 
 
 def parse_table(cells: Cells, file: str, options: TableOptions) -> ParsedTable:
@@ -95,22 +97,49 @@ def parse_table(cells: Cells, file: str, options: TableOptions) -> ParsedTable:
         ids = rows[id_column]
     else:
         ids = (pl.int_range(rows.height, eager=True) + options.first_row_number).cast(pl.String)
+    identifying = [id_column] if id_column else PLACEHOLDER.findall(options.uri_template or "")
+    untouched = [_require(name, rows, file) for name in identifying]
+    rows, readings, questions = (
+        (rows, [], []) if options.as_typed else respell(rows, lines, untouched, options, cells.separator)
+    )
     report = TableReport(
         rows=rows.height,
         columns=rows.columns,
         id_column=id_column,
         repeated_ids=ids.count() - ids.drop_nulls().n_unique(),
         title_rows=cells.title_rows,
+        header_row=None if options.columns else next(iter(cells.lines), None),
         separator=cells.separator,
         encoding=cells.encoding,
         sheet=cells.sheet,
         sheets=cells.sheets,
+        readings=readings,
     )
-    return ParsedTable(rows, ids, lines, report)
+    return ParsedTable(rows, ids, lines, report, file, questions)
+
+
+def remarks(tables: Mapping[str, TableReport], options: TableOptions) -> list[Problem]:
+    """What someone who has seen no preview should know about the tables of these files."""
+    found = []
+    for file, table in tables.items():
+        causes = [
+            f"cells respelt in “{each.name}”: {each.respelt:,}, such as "
+            f"“{each.example[0]}” to {each.example[1]}."
+            for each in table.readings
+            if each.example
+        ]
+        known = {name.casefold() for name in table.columns}
+        causes += [
+            f"has no column “{name}”." for name, _ in options.spellings if name.casefold() not in known
+        ]
+        if table.encoding == "Windows-1252":
+            causes.append("is not Unicode, and was read as Windows-1252. See --encoding if that is wrong.")
+        found += [Problem(cause, file) for cause in causes]
+    return found
 
 
 def _find(name: str, rows: pl.DataFrame) -> str | None:
-    alike = (column for column in rows.columns if column.casefold() == " ".join(name.split()).casefold())
+    alike = (column for column in rows.columns if column.casefold() == tidy_name(name).casefold())
     return name if name in rows.columns else next(alike, None)
 
 
@@ -123,11 +152,12 @@ def _require(name: str, rows: pl.DataFrame, file: str) -> str:
 def _id_column(rows: pl.DataFrame, file: str, options: TableOptions) -> str | None:
     if options.id_column is not None:
         return _require(options.id_column, rows, file) if options.id_column else None
-    if options.preferred_id == "":
-        return None
-    if options.preferred_id and (found := _find(options.preferred_id, rows)):
-        return found
-    words = {name: re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", name).strip().lower() for name in rows.columns}
+    if options.earlier:
+        if options.earlier.id_column is None:
+            return None
+        if found := _find(options.earlier.id_column, rows):
+            return found
+    words = {name: words_of(name) for name in rows.columns}
     for name in rows.columns:
         if SURE_ID.fullmatch(words[name]) and rows[name].null_count() * 2 <= rows.height:
             return name
@@ -159,6 +189,9 @@ def table_triples(
     table: ParsedTable, base: str, options: TableOptions, on_invalid: Callable[[str, int], None]
 ) -> Iterator[pl.DataFrame]:
     """One batch of s, p and o for each column."""
+    for question in table.questions:
+        cause = f"{question.doubt} Choose in the upload's preview, or give {question.option}."
+        raise InputError(cause, table.file, question.line)
     id_column = table.report.id_column
     for line in table.lines.filter(table.ids.is_null()):
         where = f" in the column “{id_column}”" if id_column else ""

@@ -5,13 +5,14 @@ from pathlib import Path
 import fastexcel
 import polars as pl
 
-from triples.cells import SAMPLE, Cells, TableOptions, count_title_rows, tidy
+from triples.cells import SAMPLE, Cells, TableOptions, tidy
 from triples.errors import InputError
 from triples.files import open_bytes
+from triples.headers import count_title_rows
 
 
 def read_workbook(path: Path, options: TableOptions) -> Cells:
-    """The cells of the chosen sheet or else, of those that are visible, the first with more than one row."""
+    """The cells of the chosen sheet, the version before's, or the first visible one with several rows."""
     with open_bytes(path) as (stream, _):
         content = stream.read()
     try:
@@ -19,9 +20,11 @@ def read_workbook(path: Path, options: TableOptions) -> Cells:
         sheets = book.sheet_names
         if options.sheet and options.sheet not in sheets:
             raise InputError(f"has no sheet “{options.sheet}”. Its sheets: {', '.join(sheets)}.", path.name)
-        for name in [options.sheet] if options.sheet else sheets:
+        before = options.earlier.sheet if options.earlier else None
+        chosen = options.sheet or (before if before in sheets else None)
+        for name in [chosen] if chosen else sheets:
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-            if options.sheet or (sheet.visible == "visible" and sheet.height > 1):
+            if chosen or (sheet.visible == "visible" and sheet.height > 1):
                 break
         else:
             sheet = book.load_sheet(0, header_row=None, skip_rows=0, dtypes="string")
@@ -32,8 +35,10 @@ def read_workbook(path: Path, options: TableOptions) -> Cells:
     # A workbook keeps a date as its midnight.
     grid = grid.select(pl.all().cast(pl.String).str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
     lines = pl.int_range(1, grid.height + 1, eager=True)
-    grid, lines = tidy(grid.slice(options.skip_lines), lines.slice(options.skip_lines))
-    titles = 0 if options.columns else count_title_rows(grid.head(SAMPLE).rows())
+    above = min(options.lines_above, grid.height)
+    grid, lines = tidy(grid.slice(above), lines.slice(above), path.name)
+    given = options.columns or options.header_row
+    titles = 0 if given else count_title_rows(grid.head(SAMPLE).rows(), options.earlier_columns)
     return Cells(
         grid=grid.slice(titles), lines=lines.slice(titles), title_rows=titles, sheet=sheet.name, sheets=sheets
     )

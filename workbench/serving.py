@@ -12,14 +12,33 @@ from contextlib import contextmanager
 import waitress
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from waitress.channel import HTTPChannel
+from waitress.task import ErrorTask
+from waitress.utilities import RequestEntityTooLarge
 
 from triples.errors import InputError
 from triples.files import write_text
+from triples.limits import MIB, UPLOAD_SIZE
 from workbench.accounts.links import new_link, owner, reviewer
+from workbench.datasets.forms import too_large
 from workbench.demo import create_demo
 
 ADDRESS_FILE = settings.HOME / "address"
-MAX_UPLOAD = 100 << 30
+# What a form's fields and boundaries add to its files.
+FORM_OVERHEAD = MIB
+
+
+class _Refusal(ErrorTask):
+    def execute(self) -> None:
+        if isinstance(self.request.error, RequestEntityTooLarge):
+            self.request.error.body = too_large()
+        super().execute()
+
+
+class _Channel(HTTPChannel):
+    """Waitress refuses a large request by its header, before Django sees it. This names the limit."""
+
+    error_task_class = _Refusal
 
 
 def sign_in_url(name: str | None = None) -> str:
@@ -39,8 +58,12 @@ def run(host: str, port: int, *, demo: bool, open_browser: bool) -> None:
     settings.ALLOWED_HOSTS.append(name)
     write_text(ADDRESS_FILE, f"http://{name}:{listener.getsockname()[1]}")
     server = waitress.create_server(
-        get_wsgi_application(), sockets=[listener], threads=8, max_request_body_size=MAX_UPLOAD
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=8,
+        max_request_body_size=UPLOAD_SIZE.value + FORM_OVERHEAD,
     )
+    server.channel_class = _Channel  # type: ignore[union-attr]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with _worker():
         if demo:

@@ -20,11 +20,12 @@ from triples.query import check
 from triples.reading import DEFAULT_BASE
 from triples.xml import Element
 
+_TABLE_PARAMETERS = "idColumn sheet codePage dateOrder decimalMark spelling"  # as spelling:COLUMN
 _SOURCE_PARAMETERS = {
     "sparqlEndpoint": "endpointURI graph login password pageSize pauseTime retryCount retryPause entityList"
     " additionalParameters queryParameters parallel doCache",
-    "file": "file graph format",
-    "csv": "file url properties separator quote arraySeparator charset linesToSkip uri",
+    "file": f"file graph format {_TABLE_PARAMETERS}",
+    "csv": f"file url properties separator quote arraySeparator charset linesToSkip uri {_TABLE_PARAMETERS}",
 }
 _OUTPUT_PARAMETERS = {
     "file": "file format mode graph",
@@ -56,7 +57,7 @@ def _params(element: Element, known: str | None, report: Report) -> Params:
     written = element.findall("Param")
     params = params_of(written, report)
     for param, (name, _) in zip(written, params, strict=True):
-        if known and name not in known.split():
+        if known and name.partition(":")[0] not in known.split():
             report.warn(param, unknown("parameter", name, known.split()))
     return params
 

@@ -1,6 +1,7 @@
 import csv
 import gzip
 import io
+from unicodedata import normalize
 from urllib.parse import quote
 
 import polars as pl
@@ -21,7 +22,7 @@ BASE = "http://example.org/t/"
 CLEAN = 'id,name,price\n007,Café Noir,"1,50"\n8,"Mill, Old",\n'
 TRIPLES = {
     (f"<{BASE}row/007>", f"<{BASE}column/name>", '"Café Noir"'),
-    (f"<{BASE}row/007>", f"<{BASE}column/price>", '"1,50"'),
+    (f"<{BASE}row/007>", f"<{BASE}column/price>", '"1.50"'),
     (f"<{BASE}row/8>", f"<{BASE}column/name>", '"Mill, Old"'),
 }
 
@@ -151,7 +152,12 @@ def test_loose_ntriples_is_read_as_turtle_with_a_note(saved, tmp_path):
     assert [note.line for note in report.notes] == [2]
 
 
-@given(st.lists(st.text(min_size=1).filter(lambda one: one == one.strip() and ":" not in one), min_size=1))
+@given(
+    st.lists(
+        st.text(min_size=1).filter(lambda one: one == normalize("NFC", one.strip()) and ":" not in one),
+        min_size=1,
+    )
+)
 def test_ids_and_cells_are_spelled_canonically_and_come_back(ids):
     terms = from_written(pl.col("id"), BASE)
     found = pl.DataFrame({"id": [*ids, None]}).select(

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import pytest
@@ -45,6 +46,46 @@ def test_a_head_may_stop_inside_a_character_in_a_quoted_cell(curator, encoding):
     shown = curator.post("/upload/preview/", {"file": head, "cut": "yes"}).text
     assert "<td>Café</td>" in shown
     assert "at least 1 row." in shown
+
+
+def test_an_answer_about_dates_holds_for_later_versions(upload):
+    clean, saved = "id,day,price\n1,2024-02-01,1234.50\n", "id;day;price\n1;01/02/2024;1.234,5 €\n"
+    upload({"1.csv": saved}, tables=json.dumps([{"spellings": {"day": "day-first"}}]))
+    upload({"2.csv": clean, "3.csv": saved}, f"/datasets/{Dataset.objects.get().pk}/upload/")
+    read = [set(version.triples().collect()["o"]) for version in Version.objects.all()]
+    assert read == [{'"2024-02-01"', '"1234.5"'}] * 3
+
+
+def test_several_files_can_be_one_version(upload):
+    upload({"trees.csv.tar.gz": OLD, "more.csv": "id,name\n3,Elm\n", "v1.2.csv": NEW}, counts="[2, 1]")
+    assert [(each.name, each.report["resources"]) for each in Dataset.objects.get().sequence()] == [
+        ("trees", 3),
+        ("v1.2", 2),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"counts": "[2]"}, "do not add up"),
+        ({"tables": '[{"header_row": "x"}]'}, "choices are"),
+        ({"date_order": "any"}, "day-first or month-first"),
+        ({}, "MOORLINE_MAX_UPLOAD_SIZE"),
+    ],
+)
+def test_an_upload_is_refused_with_its_cause(curator, monkeypatch, fields, cause):
+    monkeypatch.setenv("MOORLINE_MAX_UPLOAD_SIZE", "1000" if fields else "10")
+    response = curator.post("/upload/", {"files": SimpleUploadedFile("a.csv", OLD.encode()), **fields})
+    assert (response.status_code, cause in response.text, Dataset.objects.count()) == (400, True, 0)
+
+
+def test_the_preview_of_a_packed_table_asks_about_dates(curator):
+    def shown(**chosen):
+        file = SimpleUploadedFile("a.csv.gz", gzip.compress(b"id,day\n1,01/02/2024\n"))
+        return curator.post("/upload/preview/", {"file": file, "chosen": json.dumps(chosen)}).text
+
+    assert "may be 2024-02-01 or 2024-01-02" in shown()
+    assert "<td>2024-01-02</td>" in shown(spellings={"day": "month-first"})
 
 
 def test_the_id_column_is_chosen_in_the_preview(page):

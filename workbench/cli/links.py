@@ -12,6 +12,7 @@ import typer
 from typer import Argument, Option
 
 from workbench.cli.output import AsJson, Decisions, progress_bar, show, warn
+from workbench.cli.tables import Columns, DateOrder, DecimalMark, Encoding, IdColumn, Sheet, spellings
 
 if TYPE_CHECKING:
     from polars import DataFrame
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 Cardinality = Literal["one-to-one", "many-to-one", "one-to-many", "many-to-many"]
 Coverage = Literal["complete", "sources", "targets", "pairs"]
 
-Side = tuple[Path | None, str | None, str | None]  # file, class and id column
+Side = tuple[Path | None, str | None, dict[str, str | None]]  # file, class, and how to read a table
 
 Out = Annotated[Path, Option(metavar="DIR", help="The folder to write the results to.")]
 SpecFile = Annotated[Path | None, Argument(help="A Silk link specification.")]
@@ -34,7 +35,6 @@ CardinalityOption = Annotated[
 DataFile = Annotated[Path | None, Option(metavar="FILE", help="Use this file in place of the spec's.")]
 ClassIri = Annotated[str | None, Option(metavar="IRI", help="Link the resources of this class alone.")]
 Base = Annotated[str | None, Option(metavar="IRI", help="The base for relative IRIs and for a table's rows.")]
-IdColumn = Annotated[str | None, Option(metavar="NAME", help="A table's id column, if not the one detected.")]
 
 
 def validate(
@@ -69,6 +69,13 @@ def link(
     base: Base = None,
     source_id_column: IdColumn = None,
     target_id_column: IdColumn = None,
+    source_sheet: Sheet = None,
+    target_sheet: Sheet = None,
+    source_column: Columns = None,
+    target_column: Columns = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal_mark: DecimalMark = None,
     as_json: AsJson = False,
 ) -> None:
     """Find links between two datasets, or duplicates in one. Without a spec, one is suggested."""
@@ -76,7 +83,11 @@ def link(
     from linking.decisions import read_decisions
     from triples.progress import portion
 
-    sides = (source, source_class, source_id_column), (target, target_class, target_id_column)
+    both = {"codePage": encoding, "dateOrder": date_order, "decimalMark": decimal_mark}
+    sides = (
+        (source, source_class, both | _table(source_id_column, source_sheet, source_column)),
+        (target, target_class, both | _table(target_id_column, target_sheet, target_column)),
+    )
     with progress_bar() as progress, _loaded(spec, sides, base, cardinality, progress) as loaded:
         decided = _pairs(read_decisions, decisions, loaded) if decisions else None
         chosen = (
@@ -108,6 +119,13 @@ def learn(
     base: Base = None,
     source_id_column: IdColumn = None,
     target_id_column: IdColumn = None,
+    source_sheet: Sheet = None,
+    target_sheet: Sheet = None,
+    source_column: Columns = None,
+    target_column: Columns = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal_mark: DecimalMark = None,
     as_json: AsJson = False,
 ) -> None:
     """Learn a rule from answers, and run it. A spec gives the data and what to link; its rule is replaced."""
@@ -121,7 +139,11 @@ def learn(
 
     if not (labels or oracle or decisions):
         raise InputError("there is nothing to learn from. Give --labels or --oracle.")
-    sides = (source, source_class, source_id_column), (target, target_class, target_id_column)
+    both = {"codePage": encoding, "dateOrder": date_order, "decimalMark": decimal_mark}
+    sides = (
+        (source, source_class, both | _table(source_id_column, source_sheet, source_column)),
+        (target, target_class, both | _table(target_id_column, target_sheet, target_column)),
+    )
     with progress_bar() as progress, _loaded(spec, sides, base, cardinality, progress) as loaded:
         bases = dict(zip(("source_base", "target_base"), loaded.bases, strict=True))
         given = [
@@ -143,17 +165,22 @@ def learn(
     _report(loaded, runs, as_json)
 
 
-def _pairs(reader: Callable[..., "DataFrame"], path: Path, loaded: "Loaded") -> "DataFrame":
-    """A file of pairs. One that fits nothing in the data would teach or decide nothing, or worse."""
-    from triples import InputError
+def _table(id_column: str | None, sheet: str | None, columns: list[str] | None) -> dict[str, str | None]:
+    """As a data source's parameters, so that the spec which is written out reads its table the same way."""
+    return {"idColumn": id_column, "sheet": sheet} | {
+        f"spelling:{name}": how for name, how in spellings(columns)
+    }
 
-    pairs = reader(path, source_base=loaded.bases[0], target_base=loaded.bases[1])
-    strangers = loaded.strangers(pairs)
-    if strangers == pairs.height > 0:
-        raise InputError("has no pair of resources from this data. Are source and target swapped?", path.name)
-    if strangers or pairs.is_empty():
-        warn(f"{path.name}: {pairs.height - strangers:,} of its {pairs.height:,} pairs are in the data.")
-    return pairs
+
+def _pairs(reader: Callable[..., "DataFrame"], path: Path, loaded: "Loaded") -> "DataFrame":
+    from linking.linksets.fitting import read_fitted
+
+    fitted = read_fitted(path, *loaded.ends, reader)
+    for note in fitted.notes:
+        warn(note)
+    if fitted.pairs.is_empty():
+        warn(f"{path.name}: has no pairs, or none that is decided.")
+    return fitted.pairs
 
 
 @contextmanager
@@ -233,17 +260,13 @@ def evaluate(
     """Give the precision, recall and F1 of a linkset."""
     import linking
     from linking.evaluation import oriented
-    from linking.sources import bases, bases_in
+    from linking.linksets.fitting import bases_in, read_to_compare
+    from linking.sources import bases
 
-    def read(path: Path, ends: tuple[str, str]) -> "DataFrame":
-        return linking.read_links(path, source_base=ends[0], target_base=ends[1])
-
-    # Ids of a table mean the rows that the other file names by their IRIs.
     given = (bases(base)[0],) * 2 if duplicates else bases(base)
-    found = read(links, given)
-    right = read(reference, own := bases_in(found, given))
-    if (theirs := bases_in(right, own)) != own:
-        found = read(links, theirs)
-    one_table = theirs[0] == theirs[1]
+    found, right, notes = read_to_compare(links, reference, given)
+    for note in notes:
+        warn(note)
+    one_table = len(set(bases_in(right, bases_in(found, given)))) == 1
     right = oriented(right, found) if duplicates or one_table else right
     show(linking.evaluate(found, right, linking.Coverage(coverage)).summary(), as_json)

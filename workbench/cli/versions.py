@@ -10,6 +10,17 @@ from typing import Annotated, Any, TypeVar
 from typer import Argument, Exit, Option
 
 from workbench.cli.output import AsJson, Decisions, progress_bar, show, warn
+from workbench.cli.tables import (
+    Columns,
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    HeaderRow,
+    IdColumn,
+    Separator,
+    Sheet,
+    spellings,
+)
 
 PAPER = "The delta-ld matcher"
 EXPORT_NAMES = "html, markdown, patch, sparql, trig, live, moves-csv, moves-sssom, apache or nginx"
@@ -19,11 +30,6 @@ Choice = TypeVar("Choice", bound=StrEnum)
 Base = Annotated[str | None, Option(metavar="IRI", help="The base for relative IRIs and a table's rows.")]
 Graph = Annotated[str | None, Option(metavar="IRI", help="Read this named graph, not the union of all.")]
 SkipInvalid = Annotated[bool, Option("--skip-invalid", help="Skip bad lines, and rows with no id.")]
-IdColumn = Annotated[
-    str | None,
-    Option(metavar="NAME", help="A table's id column, if not the detected one. '' numbers the rows."),
-]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, if not the first.")]
 Extra = Annotated[Path | None, Option(rich_help_panel=PAPER, help="More triples about these resources.")]
 
 
@@ -56,7 +62,7 @@ class MatcherName(StrEnum):
 
 
 def diff(
-    old: Annotated[Path, Argument(help="The earlier version.")],
+    old: Annotated[Path, Argument(help="The earlier version: a file, an archive or a folder.")],
     new: Annotated[Path, Argument(help="The later version.")],
     out: Annotated[Path, Option(metavar="DIR", help="The folder to write the results to.")],
     matcher: Annotated[MatcherName, Option(help="How moves are found.")] = MatcherName.DEFAULT,
@@ -86,6 +92,12 @@ def diff(
     skip_invalid: SkipInvalid = False,
     id_column: IdColumn = None,
     sheet: Sheet = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal_mark: DecimalMark = None,
+    column: Columns = None,
     accept_threshold: Annotated[float | None, _percent(80)] = None,
     audit_threshold: Annotated[float | None, _percent(40)] = None,
     critical_threshold: Annotated[float | None, _percent(98)] = None,
@@ -115,6 +127,7 @@ def diff(
     from triples.prefixes import expand
     from triples.progress import portion
     from triples.reading import DEFAULT_BASE, scan
+    from triples.tables import remarks
     from triples.terms import as_iri
 
     formats, forbidden = _chosen("--export", export, FORMATS), _chosen("--fail-on", fail_on, CLASSES)
@@ -122,7 +135,16 @@ def diff(
         _one("--delta", delta, DeltaKind),
         _one("--method", method or rdfs.DEFAULT_METHOD, rdfs.Method),
     )
-    table = TableOptions(id_column=id_column, sheet=sheet)
+    table = TableOptions(
+        id_column=id_column,
+        sheet=sheet,
+        separator=separator,
+        header_row=header_row,
+        code_page=encoding,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        spellings=spellings(column),
+    )
     options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid, table=table)
     thresholds = {"accept": accept_threshold, "audit": audit_threshold, "critical": critical_threshold}
     given = {name: value for name, value in thresholds.items() if value is not None}
@@ -144,7 +166,7 @@ def diff(
     with tempfile.TemporaryDirectory(prefix="moorline-") as folder, progress_bar() as progress:
         before, after = Path(folder, "old.parquet"), Path(folder, "new.parquet")
         first = ingest(old, before, options, portion(progress, 0, 0.25))
-        options = replace(options, table=replace(table, preferred_id=first.id_column))
+        options = replace(options, table=replace(table, earlier=next(iter(first.tables.values()), None)))
         reports = [first, ingest(new, after, options, portion(progress, 0.25, 0.5))]
         prefixes = reports[0].prefixes | reports[1].prefixes
         ignored = [as_iri(expand(predicate, prefixes)) for predicate in ignore or []]
@@ -167,7 +189,7 @@ def diff(
         write_release(release, out, formats)
         summary = release.summary()
     for report in reports:
-        for problem in report.notes + report.problems[:10]:
+        for problem in report.notes + remarks(report.tables, table) + report.problems[:10]:
             warn(problem)
         if report.id_column == "" and id_column is None:
             warn(f"no id column found in {', '.join(report.tables)}, so rows are numbered. See --id-column.")
@@ -193,6 +215,12 @@ def apply(
     skip_invalid: SkipInvalid = False,
     id_column: IdColumn = None,
     sheet: Sheet = None,
+    separator: Separator = None,
+    header_row: HeaderRow = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal_mark: DecimalMark = None,
+    column: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Make the new version from the old one and its changes."""
@@ -200,7 +228,16 @@ def apply(
     from triples import ReadOptions, TableOptions, read, write_ntriples
     from triples.reading import DEFAULT_BASE
 
-    table = TableOptions(id_column=id_column, sheet=sheet)
+    table = TableOptions(
+        id_column=id_column,
+        sheet=sheet,
+        separator=separator,
+        header_row=header_row,
+        code_page=encoding,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        spellings=spellings(column),
+    )
     options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid, table=table)
     changesets = evolution.read_changes(changes, options)
     with progress_bar() as progress:

@@ -69,4 +69,5 @@ def original(request: HttpRequest, pk: int, name: str) -> FileResponse:
     version = get_object_or_404(Version, pk=pk)
     if name not in version.report["formats"]:
         raise Http404
-    return attachment(name, version.folder / "files" / name)
+    uploaded = name.partition("/")[0]  # a member is kept in its archive
+    return attachment(uploaded, version.folder / "files" / uploaded)

@@ -19,6 +19,7 @@ from triples.progress import Progress, portion
 from triples.reading import ReadOptions, count, ingest, scan
 from triples.tables import TableOptions
 from triples.terms import TYPE, is_iri
+from triples.understood import TableReport
 from triples.write import write_ntriples, write_parquet
 from workbench.datasets.models import Dataset, Version, versions_changed
 from workbench.jobs.models import Job
@@ -33,12 +34,17 @@ def own_base() -> str:
     return f"http://moorline.invalid/{uuid.uuid4().hex[:12]}/"
 
 
-def earlier_id_column(dataset: Dataset) -> str | None:
-    """The id column of the dataset's latest table: "" if its rows are numbered, None if there is none."""
+def earlier_table(dataset: Dataset) -> TableReport | None:
+    """What was understood of the dataset's latest table."""
     for version in reversed(dataset.sequence()):
         for table in version.report.get("tables", {}).values():
-            return str(table["id_column"] or "")
+            return TableReport.from_json(table)
     return None
+
+
+def table_options(chosen: dict[str, Any], earlier: TableReport | None) -> TableOptions:
+    """The options for what was chosen in a preview."""
+    return TableOptions(**chosen | {"spellings": tuple(chosen.get("spellings", {}).items())}, earlier=earlier)
 
 
 def start_import(
@@ -47,16 +53,17 @@ def start_import(
     *,
     graph: str = "",
     skip_invalid: bool = False,
-    tables: Sequence[dict[str, str]] = (),
+    tables: Sequence[dict[str, Any]] = (),
 ) -> Job:
     """Keep the files of each named version, oldest first, and queue the job that reads them.
 
-    `tables` gives, in the same order, any `id_column` and `sheet` that the user chose.
+    `tables` gives, in the same order, what the user chose for each version's tables.
     """
     names = {}
     for name, files in versions:
         key = uuid.uuid4().hex
         names[key] = name
+        # Files of one name, from two folders, are both kept: the storage renames the second.
         storage = FileSystemStorage(dataset.version_folder(key) / "files")
         for file in files:
             storage.save(file.name, file)
@@ -79,19 +86,14 @@ def import_versions(
     versions: list[tuple[str, str]],
     graph: str,
     skip_invalid: bool,
-    tables: dict[str, dict[str, str]] | None = None,
+    tables: dict[str, dict[str, Any]] | None = None,
 ) -> str:
     into = Dataset.objects.get(pk=dataset)
     options = ReadOptions(base=into.base, graph=graph or None, skip_invalid=skip_invalid)
     for number, (key, name) in enumerate(versions):
         if not Version.objects.filter(key=key).exists():
             step = portion(progress, number / len(versions), (number + 1) / len(versions))
-            chosen = (tables or {}).get(key, {})
-            table = TableOptions(
-                id_column=chosen.get("id_column"),
-                sheet=chosen.get("sheet"),
-                preferred_id=earlier_id_column(into),
-            )
+            table = table_options((tables or {}).get(key, {}), earlier_table(into))
             add_version(
                 into, key, name, read_folder(into.version_folder(key), replace(options, table=table), step)
             )

@@ -19,5 +19,5 @@ urlpatterns = [
     path("versions/<int:pk>/resources/", browsing.resources, name="resources"),
     path("versions/<int:pk>/resource/", browsing.resource, name="resource"),
     path("versions/<int:pk>/export/", browsing.export, name="export"),
-    path("versions/<int:pk>/files/<name>", browsing.original, name="original"),
+    path("versions/<int:pk>/files/<path:name>", browsing.original, name="original"),
 ]

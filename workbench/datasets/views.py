@@ -7,9 +7,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from workbench.changes.timeline import timeline
-from workbench.datasets.forms import UploadForm, named_versions
-from workbench.datasets.importing import earlier_id_column, own_base, start_import
+from workbench.datasets.forms import UploadForm
+from workbench.datasets.importing import earlier_table, own_base, start_import
 from workbench.datasets.models import Dataset, Version, versions_changed
+from workbench.datasets.preview import sealed
 from workbench.projects.models import Project
 from workbench.ui.requests import rename
 
@@ -19,19 +20,17 @@ def upload(request: HttpRequest, project: int | None = None, dataset: int | None
     """Add versions to a dataset, to a new dataset of a project, or to a new project."""
     into = get_object_or_404(Dataset, pk=dataset) if dataset else None
     within = get_object_or_404(Project, pk=project) if project else None
-    form, versions = UploadForm(request.POST), named_versions(request)
-    if not versions:
-        form.add_error(None, "Choose at least one file.")
+    form = UploadForm(request.POST, request.FILES)
     if not form.is_valid():
         problems = " ".join(str(error) for errors in form.errors.values() for error in errors)
         return HttpResponse(problems, "text/plain; charset=utf-8", status=400)
-    fields = form.cleaned_data
+    fields, versions = form.cleaned_data, form.versions()
     if into is None:
         name = fields["dataset"] or versions[0][0]
         within = within or Project.objects.create(name=name)
         into = within.datasets.create(name=name, base=fields["base"] or own_base())
-    options = {name: fields[name] for name in ("graph", "skip_invalid", "tables")}
-    return redirect(start_import(into, versions, **options))
+    options = {name: fields[name] for name in ("graph", "skip_invalid")}
+    return redirect(start_import(into, versions, tables=form.table_choices(), **options))
 
 
 def dataset(request: HttpRequest, pk: int) -> HttpResponse:
@@ -39,7 +38,7 @@ def dataset(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "project": dataset.project,
         "dataset": dataset,
-        "earlier_id_column": earlier_id_column(dataset),
+        "earlier_table": sealed(earlier_table(dataset)),
         "steps": timeline(dataset),
         "withdrawn": dataset.versions.filter(withdrawn=True),
         "busy": dataset.project.jobs.unfinished().exists(),

@@ -82,7 +82,7 @@ def pull_source(source: LiveSource, progress: Progress) -> Version | None:
     options = ReadOptions(
         base=dataset.base,
         graph=source.graph if source.graph and source.kind == Kind.FILE else None,
-        table=TableOptions(preferred_id=importing.earlier_id_column(dataset)),
+        table=TableOptions(earlier=importing.earlier_table(dataset)),
     )
     try:
         _fetch(source, folder / "files", portion(progress, 0, 0.7))
