@@ -1,24 +1,70 @@
 """What `repair` reads and writes."""
 
 import json
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from evolution.classify import CLASSES
 from evolution.repair import ENDS, TRIPLE, Repair, Step
-from linking.linksets import About, write_links
+from linking.linksets import About, read_links, write_links
+from linking.linksets.fitting import End, bases_in, read_fitted
 from linking.linksets.model import refuse
+from triples.archives import files_in, is_archive, unpacked
 from triples.cells import TableOptions
-from triples.errors import InputError
+from triples.errors import InputError, Problem
 from triples.files import write_text, writing
 from triples.tables import as_written, from_written, read_cells, under_header
 from triples.terms import unbracket
 from triples.write import write_csv
 
 
+@dataclass(frozen=True)
+class RepairInput:
+    links: pl.DataFrame
+    bases: tuple[str, str]
+    steps: dict[str, list[Step]]  # for each end that may have changed
+    notes: list[Problem]
+
+
+def read_repair(
+    links: Path, changes: Sequence[Path], side: str | None, bases: tuple[str, str]
+) -> RepairInput:
+    """`side` is the end that changed: source, target, both, or None if the IRIs are to show it."""
+    written = read_links(links, source_base=bases[0], target_base=bases[1])
+    bases = bases_in(written, bases)
+    base_of = dict(zip(ENDS, bases, strict=True))
+    tables = all(written[end].str.starts_with(f"<{base_of[end]}row/").any() for end in ENDS)
+    if side is None and tables and bases[0] != bases[1]:
+        cause = "both ends are ids of tables. Say with --side which table changed, or both."
+        raise InputError(cause, links.name)
+    steps = {end: [read_step(folder, base_of[end]) for folder in changes] for end in ENDS}
+    changed = {end: pl.concat(step.changes["old"] for step in steps[end]).drop_nulls() for end in ENDS}
+    named = [end for end in ENDS if side in (end, "both")]
+    # Both datasets may use the same names, so only an end that is known to have changed shows a prefix.
+    source, target = (
+        End(base_of[end], changed[end] if end in named else None, complete=False) for end in ENDS
+    )
+    fitted = read_fitted(links, source, target)
+    notes = list(fitted.notes)
+    # A repair deletes links, so it stays at the end that the user named.
+    touched = [end for end in ENDS if fitted.pairs[end].is_in(changed[end].implode()).any()]
+    if side in ENDS and touched and side not in touched:
+        other = touched[0]
+        cause = f"no {side} has changed, but some {other}s have. If they are swapped, give --side {other}."
+        notes.append(Problem(cause, links.name))
+    return RepairInput(fitted.pairs, bases, {end: steps[end] for end in named or ENDS}, notes)
+
+
 def read_step(folder: Path, base: str) -> Step:
     """From the changes.csv and review.csv that `diff` wrote. `base` is that of a table's rows."""
+    if folder.is_file() and is_archive(folder):
+        with unpacked(folder) as inner:
+            found = [file for file in files_in(inner) if file.name == "changes.csv"]
+            if len(found) == 1:
+                return read_step(found[0].parent, base)
     if not (folder / "changes.csv").is_file():
         raise InputError("has no changes.csv. Give the folder that diff wrote.", str(folder))
     changes = _table(folder / "changes.csv", ["type", "old", "new"], base)
@@ -30,7 +76,7 @@ def read_step(folder: Path, base: str) -> Step:
 
 def _table(path: Path, columns: list[str], base: str) -> pl.DataFrame:
     rows, lines = under_header(read_cells(path, TableOptions()), TableOptions())
-    rows = rows.rename(str.lower)
+    rows = pl.DataFrame({column.name.lower(): column for column in rows})
     if absent := [name for name in columns if name not in rows]:
         raise InputError(f"has no column named {absent[0]}.", path.name)
     read = (

@@ -6,8 +6,8 @@ _ATTRIBUTES = r"""(?:[^<>"']|"[^"]*"|'[^']*')*"""
 _PARAM = re.compile(
     rf"<(?:\w+:)?Param\b({_ATTRIBUTES})(?:(?<=/)>|>(?:([^<]*)</(?:\w+:)?Param\s*>)?|(?=<)|\Z)"
 )
-_ATTRIBUTE = re.compile(r"""([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s/>]+))""")
-_ENDPOINT_URI = re.compile(r"<EndpointURI\b[^>]*>(?:\s*<!\[CDATA\[)?[^<\]]*")
+_ATTRIBUTE = re.compile(r"""(?<![\w:])([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s/>]+))""")
+_ENDPOINT_URI = re.compile(r"<EndpointURI\b[^<>]*>(?:\s*<!\[CDATA\[)?[^<\]]*")
 _USERINFO = re.compile(r"""(?<=://)[^/\s"<>]*@""")
 _KEY_NAME = (
     r"(?:[\w.-]*(?:token|secret|password|passwd|api[_-]?key|signature|credential)"

@@ -7,48 +7,22 @@ import polars as pl
 
 from linking.evaluation import PAIR, oriented
 from linking.linksets import read_links
-from linking.linksets.model import refuse
-from linking.linksets.tabular import NO, YES
+from linking.linksets.tabular import read_pairs
 from linking.running import Run
 from linking.spec import Cardinality, Interlink
-from triples.cells import TableOptions
 from triples.errors import InputError
-from triples.prefixes import expand
-from triples.tables import as_written, from_written, read_cells, under_header
+from triples.tables import as_written
 from triples.write import write_csv
 
 DECISIONS = pl.Schema({"source": pl.String, "target": pl.String, "decision": pl.String})
-VERDICTS = dict.fromkeys(YES, "accept") | dict.fromkeys(NO, "reject") | {"unsure": "unsure", "?": "unsure"}
 
 
 def read_decisions(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
     """source, target, decision and link_type (or null), from a review.csv with a `decision` column."""
-    rows, lines = under_header(read_cells(path, TableOptions()), TableOptions())
-    columns = {name.lower(): rows[name] for name in rows.columns}
-    ends = next((names for names in (PAIR, ["old", "new"]) if set(names) <= set(columns)), None)
-    if ends is None or "decision" not in columns:
-        needed = "decision" if ends else "source and target, or old and new"
-        raise InputError(f"has no column named {needed}. Its columns: {', '.join(rows.columns)}.", path.name)
-    filled = pl.DataFrame(
-        {
-            "source": columns[ends[0]],
-            "target": columns[ends[1]],
-            "decision": columns["decision"].str.to_lowercase(),
-            "link_type": columns.get("link_type", columns["decision"].clear(rows.height)),
-            "line": lines,
-        }
-    ).drop_nulls("decision")
-    unknown = ~pl.col("decision").is_in(list(VERDICTS))
-    refuse(filled, unknown, "decision", "the decision “{}” is not accept, reject or unsure.", path.name)
-    half = pl.any_horizontal(pl.col(PAIR).is_null())
-    refuse(filled, half, "decision", f"a decision needs both {ends[0]} and {ends[1]}.", path.name)
-    types = {written: expand(written, {}) for written in filled["link_type"].drop_nulls().unique()}
-    return filled.select(
-        source=from_written(pl.col("source"), source_base),
-        target=from_written(pl.col("target"), target_base),
-        decision=pl.col("decision").replace(VERDICTS),
-        link_type=pl.col("link_type").replace(types),
-    )
+    rows = read_pairs(path, source_base, target_base)
+    if "decision" not in rows:
+        raise InputError("has no column named decision. Add one, with accept, reject or unsure.", path.name)
+    return rows.select(*DECISIONS, "link_type")
 
 
 def read_labels(path: Path, source_base: str, target_base: str) -> pl.DataFrame:

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 
 from linking.rule import LanguageFilter, Path, PropertyFilter, Side, Step
 from triples.errors import InputError
+from triples.limits import NESTING_DEPTH
 from triples.prefixes import well_known
 from triples.terms import split_literal
 
@@ -17,8 +18,8 @@ _VARIABLE = re.compile(r"\s*\?([\w-]+)\s*")
 _STEP = re.compile(rf"([/\\]?)\s*({_NAME})\s*")
 _TAG = re.compile(r"@([A-Za-z]+(?:-[A-Za-z0-9]+)*)\s*")
 _LANGUAGE = re.compile(r"""\[\s*@lang\s*(!?=)\s*(["']?)([\w-]*)\2\s*\]\s*""")
-_FILTER = re.compile(rf"\[\s*((?>{_NAME}))\s*(!=|<=|>=|[=<>])?\s*({_STRING}|{_NAME})\s*\]\s*", re.DOTALL)
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_FILTER = re.compile(rf"\[\s*((?>{_NAME}))\s*+(!=|<=|>=|[=<>])?\s*({_STRING}|{_NAME})\s*\]\s*", re.DOTALL)
+_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _PLAIN = re.compile(r"\w[\w.-]*")
 
 
@@ -79,6 +80,7 @@ def parse_path(text: str, variables: Mapping[str, Side], prefixes: Mapping[str, 
         side, rest = variables[start[1]], rest[start.end() :]
     steps: list[Step | PropertyFilter | LanguageFilter] = []
     while rest:
+        NESTING_DEPTH.check(len(steps) + 1, "a path has too many steps")
         if (found := _STEP.match(rest)) and (found[1] or not (start or steps)):
             if found[2].endswith(":") and rest.startswith("//", found.end()):
                 raise InputError(f"in the path “{text}”, a whole IRI needs angle brackets: &lt;…&gt; in XML.")

@@ -15,7 +15,7 @@ from triples.quads import split_lines
 from triples.reading import ReadOptions, read
 from triples.terms import SCHEMA
 
-NAME = re.compile(r"(\d+)\.(clear|removed|added|reinserted)\.nt(?:\.gz)?")
+NAME = re.compile(r"(?ai)(\d+)\.(clear|removed|added|reinserted)\.nt(?:\.(?:gz|bz2|xz|zst|zip))?")
 
 
 def read_live(tree: Path, files: Iterable[Path], options: ReadOptions) -> list[Changeset]:
@@ -23,7 +23,7 @@ def read_live(tree: Path, files: Iterable[Path], options: ReadOptions) -> list[C
     positions: dict[Path, dict[str, list[Path]]] = defaultdict(lambda: defaultdict(list))
     for file in files:
         if named := NAME.fullmatch(file.name):
-            positions[file.with_name(named[1])][named[2]].append(file)
+            positions[file.with_name(named[1])][named[2].lower()].append(file)
     changesets = []
     for position in sorted(positions, key=lambda path: [part.zfill(12) for part in path.parts]):
         kinds, name = positions[position], position.relative_to(tree)

@@ -13,7 +13,7 @@ from evolution.exports.folder import kind_named
 from triples.blanks import label_blanks
 from triples.errors import InputError
 from triples.ntriples import CANONICAL
-from triples.quads import cause_of, columns, split_lines
+from triples.quads import TRIPLE_TERM, cause_of, columns, split_lines, without_triple_terms
 from triples.terms import HAS_BLANK, SCHEMA, SPO, as_iri, is_blank
 
 _TERM = r'(?:<[^>]*>|"(?:[^"\\]|\\.)*"(?:@[\w-]+|\^\^<[^>]*>)?|[^\s<"]+?)'
@@ -114,21 +114,22 @@ def _quads(rows: pl.DataFrame, file: str) -> pl.DataFrame:
 def _quad(line: str, file: str, number: int) -> Quad:
     if "<_:" in line:
         line = re.sub(r'"(?:[^"\\]|\\.)*"|<_:([^>]*)>', _label, line)
+    row = without_triple_terms(line.encode())
     quads: list[Quad]
     try:
         try:
-            quads = list(parse(line, RdfFormat.N_QUADS))
+            quads = list(parse(row, RdfFormat.N_QUADS))
         except SyntaxError as error:
             try:  # Jena also takes bare numbers and booleans
-                quads = list(parse(line, RdfFormat.TURTLE))
+                quads = list(parse(row, RdfFormat.TURTLE))
             except SyntaxError:
                 raise error from None
     except (SyntaxError, MemoryError) as error:
-        raise InputError(cause_of(error), file, number) from error
+        raise InputError(TRIPLE_TERM if "<<" in line else cause_of(error), file, number) from error
     if len(quads) != 1:
         raise InputError("an A or D row must hold one triple or quad.", file, number)
     if isinstance(quads[0].object, Triple):
-        raise InputError("has an RDF 1.2 triple term, which is not supported.", file, number)
+        raise InputError(TRIPLE_TERM, file, number)
     return quads[0]
 
 

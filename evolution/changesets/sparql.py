@@ -9,7 +9,7 @@ from evolution.changesets.model import Changeset
 from evolution.exports.folder import kind_named
 from evolution.exports.sparql import HEADING, update
 from triples.errors import InputError
-from triples.quads import columns, split_lines
+from triples.quads import columns, split_lines, without_triple_terms
 
 REFUSAL = (
     "is a SPARQL Update, and Moorline runs none. It reads only one that it wrote itself, unedited. "
@@ -25,12 +25,13 @@ def read_sparql(content: str, file: str) -> Changeset:
     lines = _lines(content).with_columns(inserted=(line == "INSERT DATA {").cum_sum() > 0)
     statement = line.str.replace(r"^\?", "_:").str.replace(r"^(\S+ \S+ )\?", "${1}_:")
     statements = lines.filter(line.str.contains(r"^[<_?].* \.$")).with_columns(statement)
+    texts = ("\n".join(statements.filter(inserted=inserted)["line"]).encode() for inserted in (False, True))
     try:
         removed, added = (
-            columns(parse("\n".join(statements.filter(inserted=inserted)["line"]), RdfFormat.N_TRIPLES))
+            columns(parse(without_triple_terms(text), RdfFormat.N_TRIPLES))
             .drop("g")
             .unique(maintain_order=True)
-            for inserted in (False, True)
+            for text in texts
         )
     except (SyntaxError, MemoryError) as error:
         raise InputError(REFUSAL, file) from error

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import polars as pl
-from pyoxigraph import RdfFormat, parse
+from pyoxigraph import RdfFormat
 
 from evolution.changesets.model import Changeset
 from evolution.exports.folder import kind_named
@@ -11,14 +11,16 @@ from evolution.exports.trig import VOCABULARY
 from triples.blanks import label_blanks
 from triples.errors import InputError
 from triples.files import open_utf8
-from triples.quads import batches, cause_of, columns
+from triples.quads import batches, cause_of, columns, parse_stream
+from triples.reading import DEFAULT_BASE
 from triples.terms import RDF, SPO, is_iri, is_literal, text
 
 
 def read_trig(path: Path) -> Changeset:
     with open_utf8(path) as (stream, _):
         try:
-            quads = pl.concat([columns([]), *batches(parse(stream, RdfFormat.TRIG))]).unique(SPO)
+            parsed = parse_stream(stream, RdfFormat.TRIG, DEFAULT_BASE, {})
+            quads = pl.concat([columns([]), *batches(parsed)]).unique(SPO)
         except (SyntaxError, MemoryError) as error:
             raise InputError(cause_of(error), path.name, getattr(error, "lineno", None)) from error
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from evolution.delta import Delta, DeltaKind
+from triples.archives import is_paperwork
 from triples.errors import InputError
 from triples.files import read_text, write_text
 from triples.reading import ReadOptions, read
@@ -21,9 +22,15 @@ def write_delta(delta: Delta, folder: Path) -> None:
     write_record(delta, folder / RECORD)
 
 
+def sides_in(folder: Path) -> list[list[Path]]:
+    """The files removed.* and the files added.*, in either case."""
+    files = [file for file in sorted(folder.glob("*")) if not is_paperwork(file)]
+    return [[file for file in files if file.name.lower().startswith(name)] for name in ("removed.", "added.")]
+
+
 def read_delta(folder: Path, options: ReadOptions | None = None) -> Delta:
     """The delta in a folder with `added.*` and `removed.*`, in any RDF format. One may be absent."""
-    sides = [sorted(folder.glob(f"{name}.*")) for name in ("removed", "added")]
+    sides = sides_in(folder)
     if not any(sides):
         raise InputError("is no folder with added.* or removed.* in it.", str(folder))
     kind, applicable = read_record(folder / RECORD)

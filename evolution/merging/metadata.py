@@ -9,11 +9,9 @@ from typing import Any
 import polars as pl
 
 from evolution.merging.literals import seconds
-from triples.delimited import read_delimited
 from triples.errors import InputError
-from triples.files import read_text
 from triples.prefixes import expand
-from triples.tables import TableOptions
+from triples.tables import TableOptions, read_cells
 from triples.terms import SCHEMA, SPO
 
 SIDES = ("base", "source", "target")
@@ -77,7 +75,7 @@ def with_metadata(values: pl.DataFrame, metadata: Metadata) -> pl.DataFrame:
 
 
 def read_metadata(path: Path) -> Metadata:
-    """From a CSV file with some of `COLUMNS`. A row names a side, or a subject, a predicate and a value.
+    """From a table with some of `COLUMNS`. A row names a side, or a subject, a predicate and a value.
 
     A time is in ISO 8601. A value is a literal's text, a whole IRI, or a term as in N-Triples.
     """
@@ -125,7 +123,7 @@ def read_metadata(path: Path) -> Metadata:
 
 
 def _rows(path: Path) -> pl.DataFrame:
-    cells = read_delimited(read_text(path)[0], path.name, TableOptions())
+    cells = read_cells(path, TableOptions())
     if cells.grid.height < 2:
         raise InputError(
             "has no rows. It needs a header, such as side,time,score, and rows below.", path.name

@@ -3,9 +3,11 @@
 import json
 import re
 import tomllib
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +17,18 @@ from evolution.merging.resolvers import Function, function_named, unknown
 from linking.rule import Params
 from triples.errors import InputError
 from triples.files import read_text
+from triples.limits import NESTING_DEPTH, SPEC_SIZE
 from triples.prefixes import expand, shorten, well_known
 
 KINDS = ("single", "multiple", "label")
 STRATEGIES = {"1": 1, "2": 2, "3": 3, "4": 4, "I": 1, "II": 2, "III": 3, "IV": 4}
 # Any other word before a colon is taken for a prefix, so that a misspelt one is noticed.
 SCHEMES = ("urn", "tag", "mailto", "doi", "info", "file")
+
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:\\[\s\S]|[^\\])*?(?:"{3,5}|\\?\Z)|"(?:\\.|[^"\\\n])*+"?|'
+    r"'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*+'?|#.*"
+)
 
 Keys = tuple[str, ...]
 
@@ -48,8 +56,11 @@ class Policy:
 
 def read_policy(source: Path | str, name: str = "policy.toml") -> Policy:
     """From a file, or from the text of one that is called `name`."""
-    text, name = (read_text(source)[0], source.name) if isinstance(source, Path) else (source, name)
+    text, name = (
+        (read_text(source, limit=SPEC_SIZE)[0], source.name) if isinstance(source, Path) else (source, name)
+    )
     text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
+    _check_bounds(text, name)
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -59,6 +70,21 @@ def read_policy(source: Path | str, name: str = "policy.toml") -> Policy:
         at = int(line[1]) if line else text.rstrip().count("\n") + 1
         raise InputError(f"not valid TOML: {cause}. {advice}", name, at) from error
     return _Reader(text, name).policy(document)
+
+
+def _check_bounds(text: str, file: str) -> None:
+    """tomllib has none: it recurses into brackets, and slows to a halt on a key of many parts."""
+    SPEC_SIZE.check(len(text), "is too large", file)
+    bare = _TEXT_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    depth = 0
+    for number, line in enumerate(bare.split("\n"), 1):
+        depths = list(
+            accumulate((1 if sign in "[{" else -1 for sign in re.findall(r"[][{}]", line)), initial=depth)
+        )
+        NESTING_DEPTH.check(max(*depths, line.count(".")), "is nested too deeply", file, number)
+        depth = depths[-1]
+        if re.search(r"\b\w{1000}", line):
+            raise InputError("has a number or a name of a thousand characters.", file, number)
 
 
 def write_policy(policy: Policy, prefixes: Mapping[str, str] | None = None) -> str:
@@ -182,16 +208,22 @@ class _Reader:
     def line(self, keys: Keys) -> int | None:
         """tomllib keeps no places, so this is the first line at which the text has the key."""
         lines = self.text.split("\n")
-        for number, line in enumerate(lines, 1):
-            if keys[-1] in line:
+
+        def has_key(number: int) -> bool:
+            for end in range(number, number + 10):  # a value may go on for a few lines
                 try:
-                    found = tomllib.loads("\n".join(lines[:number]))
+                    found = tomllib.loads("\n".join(lines[:end]))
                     for key in keys:
                         found = found[key]
-                except (tomllib.TOMLDecodeError, KeyError):
+                except tomllib.TOMLDecodeError:
                     continue
-                return number
-        return None
+                except KeyError:
+                    return False
+                return True
+            return False
+
+        numbers = [number for number, line in enumerate(lines, 1) if keys[-1] in line]
+        return next(iter(numbers[bisect_left(numbers, True, key=has_key) :]), None)
 
 
 def _setting(key: str, value: Any) -> str | float:

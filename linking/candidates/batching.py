@@ -6,8 +6,14 @@ import numpy as np
 
 from linking.evaluator import Pairs
 from linking.operators.declaration import Rows
+from triples.limits import CANDIDATE_PAIRS
 
 BATCH = 500_000
+
+
+def check_count(pairs: int) -> None:
+    advice = "Restrict the datasets, compare names or ids, or lower hitLimit"
+    CANDIDATE_PAIRS.check(pairs, f"{advice}. The rule would compare {pairs:,} pairs")
 
 
 def spans(sizes: Rows) -> Iterator[tuple[int, int]]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from linking.candidates.batching import check_count
 from linking.evaluator import Evaluator, Pairs
 
 FEW = 60_000  # pairs that are all scored
@@ -14,4 +15,5 @@ def contenders(evaluator: Evaluator) -> Pairs:
     sizes = len(evaluator.source), len(evaluator.target)
     if sizes[0] * sizes[1] > FEW and (read := fields(evaluator)):
         return evaluator.without_selves(likely_pairs(evaluator, read, None))
+    check_count(sizes[0] * sizes[1])
     return evaluator.without_selves(Pairs(*np.indices(sizes).reshape(2, -1)))

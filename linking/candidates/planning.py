@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from linking.candidates.batching import all_pairs, in_batches
+from linking.candidates.batching import all_pairs, check_count, in_batches
 from linking.candidates.bounds import Bounds
 from linking.candidates.conditions import Joins
 from linking.candidates.contending import FEW
@@ -15,6 +15,7 @@ from linking.evaluator import Evaluator, Pairs
 from linking.operators import AGGREGATORS
 from linking.rule import Aggregate, Node, walk
 from linking.spec import PreMatching
+from triples.limits import CANDIDATE_PAIRS
 
 ALIKE = "Compared the pairs that share rare values or words, or whose text is most alike."
 SAMPLE = 5_000  # entities a side on which indexes are tried before one is built
@@ -41,7 +42,21 @@ def plan(
 
     It loses none if that takes scoring at most `affordable` pairs, unless the spec asks for pre-matching.
     """
+    chosen = _chosen(evaluator, threshold, prematching, exhaustive_below, affordable)
+    check_count(chosen.expected)
+    return chosen
+
+
+def _chosen(
+    evaluator: Evaluator,
+    threshold: float,
+    prematching: PreMatching | None,
+    exhaustive_below: int,
+    affordable: int,
+) -> Plan:
     sources, targets = len(evaluator.source), len(evaluator.target)
+    affordable = min(affordable, CANDIDATE_PAIRS.value)
+    exhaustive_below = min(exhaustive_below, CANDIDATE_PAIRS.value + 1)
     possible = sources * targets
     everything = Plan("Compared all pairs.", True, possible, partial(all_pairs, np.arange(sources), targets))
     if prematching and possible:

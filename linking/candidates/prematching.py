@@ -8,7 +8,7 @@ from rapidfuzz.distance import OSA
 from rapidfuzz.process import cpdist
 from scipy import sparse
 
-from linking.candidates.batching import distinct
+from linking.candidates.batching import check_count, distinct
 from linking.candidates.ranking import WORD, best_matches, fold, trigram_vectors
 from linking.evaluator import Evaluator, Pairs
 from linking.spec import PreMatching
@@ -24,6 +24,7 @@ def hits(evaluator: Evaluator, prematching: PreMatching) -> Pairs:
     if prematching.engine not in ENGINES:
         raise InputError(f"engine is “{prematching.engine}”, and must be one of {', '.join(ENGINES)}.")
     search, limit = ENGINES[prematching.engine], prematching.hit_limit
+    check_count(len(evaluator.source) * min(limit, len(evaluator.target)) * len(prematching.targets))
     queries = _words(evaluator.lists(prematching.source, evaluator.source))
     # Within one dataset an entity finds itself, which must not use up a hit.
     spare = evaluator.source.data is evaluator.target.data

@@ -13,9 +13,10 @@ from linking.linksets.model import DIFFERENT_FROM, LINKS, SAME_AS, About
 from linking.linksets.rdf import read_rdf, write_rdf, write_update
 from linking.linksets.sssom import is_sssom, read_sssom, write_sssom
 from linking.linksets.tabular import read_table, write_table
+from triples.archives import files_in, is_archive, is_paperwork, unpacked
 from triples.errors import InputError
 from triples.files import open_utf8
-from triples.formats import TABLES, Format, detect
+from triples.formats import TABLES, Format, detect, is_workbook
 from triples.reading import DEFAULT_BASE
 
 
@@ -73,6 +74,18 @@ def read_links(
 
 
 def _read(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
+    if is_archive(path):
+        with unpacked(path) as folder:
+            # SSSOM's metadata may be a file of its own, which the reader finds beside the table.
+            files = [file for file in files_in(folder) if not is_paperwork(file) and file.suffix != ".yml"]
+            if len(files) == 1:
+                return _read_file(files[0], source_base, target_base)
+    return _read_file(path, source_base, target_base)
+
+
+def _read_file(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
+    if is_workbook(path):
+        return read_table(path, source_base, target_base)
     with open_utf8(path) as (stream, _):
         start = stream.read(1 << 20).decode(errors="replace").replace("\r", "\n")
     if not start.strip():

@@ -10,7 +10,7 @@ import polars as pl
 from triples.errors import InputError
 from triples.files import writing
 from triples.reading import DEFAULT_BASE
-from triples.terms import OWL
+from triples.terms import OWL, SKOS
 
 # The first three hold terms. A score runs from 0 to 1, or is null. A negative link is known to be wrong.
 LINKS = pl.Schema(
@@ -25,6 +25,13 @@ LINKS = pl.Schema(
 SAME_AS = f"<{OWL}sameAs>"
 DIFFERENT_FROM = f"<{OWL}differentFrom>"
 SSSOM = "https://w3id.org/sssom/"
+# The type that says the same from the other end.
+REVERSE = {
+    **{f"<{OWL}{name}>": f"<{OWL}{name}>" for name in ("sameAs", "equivalentClass", "equivalentProperty")},
+    **{f"<{SKOS}{kind}Match>": f"<{SKOS}{kind}Match>" for kind in ("exact", "close", "related")},
+    f"<{SKOS}broadMatch>": f"<{SKOS}narrowMatch>",
+    f"<{SKOS}narrowMatch>": f"<{SKOS}broadMatch>",
+}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,8 @@ from linking.linksets.model import SSSOM, About, parse_scores, refuse, write_lin
 from triples.delimited import read_delimited
 from triples.errors import InputError
 from triples.files import read_text
+from triples.formulas import guarded
+from triples.limits import NESTING_DEPTH, SPEC_SIZE
 from triples.prefixes import well_known
 from triples.rows import are_iris
 from triples.tables import TableOptions, under_header
@@ -75,12 +77,17 @@ def _curie_map(header: str, path: Path) -> dict[str, str]:
     lines = (line.strip(" \t").rstrip(",;") for line in header.split("\n"))
     unquoted = (line[1:-1].replace('""', '"') if line.startswith('"') else line for line in lines)
     metadata = "\n".join(line[1:] for line in unquoted)
-    beside = path.with_name(re.sub(r"(\.sssom)?\.\w+(\.gz)?$", "", path.name) + ".sssom.yml")
+    beside = path.with_name(re.sub(r"(?i)(\.sssom)?\.\w+(\.(gz|bz2|xz|zst))?$", "", path.name) + ".sssom.yml")
     if not metadata.strip() and beside.is_file():
         metadata, path = read_text(beside)[0], beside
+    SPEC_SIZE.check(len(metadata.encode()), "the metadata is too large", path.name)
     try:
-        found = yaml.load(metadata, yaml.BaseLoader)  # every value stays text: the prefix NO is not False
-    except (yaml.YAMLError, RecursionError) as error:
+        _check_depth(metadata, path.name)
+        # Every value stays text, so the prefix NO is not False. An alias is shared, and never expanded.
+        found = yaml.load(metadata, yaml.BaseLoader)
+    except InputError:
+        raise
+    except (yaml.YAMLError, ValueError, OverflowError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         cause = f"the metadata is not valid YAML: {getattr(error, 'problem', 'it cannot be read')}."
         raise InputError(cause, path.name, mark and mark.line + 1) from error
@@ -88,6 +95,13 @@ def _curie_map(header: str, path: Path) -> dict[str, str]:
     if not isinstance(declared, dict) or not all(isinstance(iri, str) for iri in declared.values()):
         raise InputError("the curie_map must give one namespace for each prefix.", path.name)
     return declared
+
+
+def _check_depth(metadata: str, file: str) -> None:
+    depth = 0
+    for event in yaml.parse(metadata, yaml.BaseLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        NESTING_DEPTH.check(depth, "the metadata is nested too deeply", file)
 
 
 def write_sssom(links: pl.DataFrame, path: Path, about: About) -> None:
@@ -124,7 +138,8 @@ def write_sssom(links: pl.DataFrame, path: Path, about: About) -> None:
     header = "".join(
         f"#{line}\n" for line in yaml.safe_dump(stated, sort_keys=False, width=1 << 20).splitlines()
     )
-    write_lines(path, header, pl.DataFrame(schema={"line": pl.String}), table.write_csv(separator="\t"))
+    rows = table.with_columns(guarded(pl.col(pl.String))).write_csv(separator="\t")
+    write_lines(path, header, pl.DataFrame(schema={"line": pl.String}), rows)
 
 
 def _compress(links: pl.DataFrame, about: About) -> tuple[dict[str, pl.Series], dict[str, str]]:

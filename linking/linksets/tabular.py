@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from linking.linksets.model import LINKS, SAME_AS, About, parse_scores, refuse
+from linking.linksets.model import SAME_AS, About, parse_scores, refuse
 from triples.errors import InputError
 from triples.prefixes import expand
 from triples.rows import are_iris
@@ -22,11 +22,13 @@ ROLES = {
     "link_type": "linktype|predicate(id)?|relation",
     "decision": "decision|label|positive|(is)?match|verdict",
     "type": "type",
+    "negation": "predicatemodifier",  # of SSSOM that a spreadsheet has saved
 }
 YES = ["1", "1.0", "+", "y", "yes", "true", "accept", "accepted", "positive", "match", "correct", "same"]
 NO = ["0", "0.0", "-1", "-", "n", "no", "false", "reject", "rejected", "negative", "nonmatch", "non-match"]
 NO += ["no match", "incorrect", "wrong", "different"]
 UNDECIDED = ["?", "unsure", "unknown", "undecided", "skip"]
+VERDICTS = dict.fromkeys(YES, "accept") | dict.fromkeys(NO, "reject") | dict.fromkeys(UNDECIDED, "unsure")
 CHANGES = ["created", "removed", "updated", "moved", "renewed"]
 BARE_TYPES = {"=": SAME_AS, "sameas": SAME_AS, "differentfrom": f"<{OWL}differentFrom>"} | {
     f"{kind}match": f"<{SKOS}{kind}Match>" for kind in ("exact", "close", "broad", "narrow", "related")
@@ -34,41 +36,65 @@ BARE_TYPES = {"=": SAME_AS, "sameas": SAME_AS, "differentfrom": f"<{OWL}differen
 
 
 def read_table(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
-    cells = read_cells(path, TableOptions())
-    used = [column for column in cells.grid if column.count()]
-    if len(used) == 1:
-        raise InputError("has one column, and a link needs a source and a target.", path.name)
-    if not used:
-        return pl.DataFrame(schema=LINKS)
-    named = _named(used)
-    skip = int(bool(named) or _has_header(used[:2]))
-    columns = {role: column[skip:] for role, column in named.items()}
-    others = [column[skip:] for column in used if all(column is not taken for taken in named.values())]
-    _assign(columns, others, path.name, headed=bool(skip))
-    absent = pl.Series([None] * len(columns["source"]), dtype=pl.String)
-    rows = pl.DataFrame({role: columns.get(role, absent) for role in ROLES} | {"line": cells.lines[skip:]})
+    rows = read_pairs(path, source_base, target_base)
+    if "decision" in rows:
+        rows = rows.filter(pl.col("decision") != "unsure")
+    accepted = pl.col("decision") == "accept" if "decision" in rows else pl.lit(True)
+    positive = accepted & pl.col("negation").str.to_lowercase().ne_missing("not")
+    return parse_scores(rows, path.name).with_columns(
+        pl.col("link_type").fill_null(SAME_AS), positive=positive
+    )
+
+
+def read_pairs(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
+    """source, target, link_type (or null), score as written, and line.
+
+    If the table has a column of decisions, only its decided rows count, and they have a `decision`.
+    """
+    columns, lines = _columns(path)
+    absent = pl.Series([None] * len(lines), dtype=pl.String)
+    rows = pl.DataFrame({role: columns.get(role, absent) for role in ROLES} | {"line": lines})
 
     kind, decision = (pl.col(role).str.to_lowercase() for role in ("type", "decision"))
     if rows.select(kind.is_in(CHANGES).any()).item():
         rows = rows.filter(kind.is_in(["moved", "renewed"]))
     if "decision" in columns:
         cause = "the decision “{}” is not accept, reject or unsure (or yes or no, 1 or 0)."
-        refuse(rows, ~decision.is_in(YES + NO + UNDECIDED), "decision", cause, path.name)
-        rows = rows.filter(decision.is_in(YES + NO))
+        refuse(rows, ~decision.is_in(list(VERDICTS)), "decision", cause, path.name)
+        rows = rows.drop_nulls("decision").with_columns(decision.replace(VERDICTS))
+        rows = rows.filter(
+            (decision != "unsure") | pl.all_horizontal(pl.col("source", "target").is_not_null())
+        )
+    else:
+        rows = rows.drop("decision")
     for end in ("source", "target"):
         refuse(rows, pl.col(end).is_null(), end, f"the row has no {end}.", path.name)
     types = {
         name: BARE_TYPES.get(name.lower()) or expand(name, {})
         for name in rows["link_type"].drop_nulls().unique()
     }
-    rows = rows.with_columns(pl.col("link_type").replace(types).fill_null(SAME_AS))
+    rows = rows.with_columns(pl.col("link_type").replace(types))
     valid = pl.lit(are_iris(rows["link_type"].str.strip_chars("<>")))
     refuse(rows, ~valid, "link_type", "the link type {} is not an IRI or a known prefixed name.", path.name)
-    return parse_scores(rows, path.name).with_columns(
-        from_written(pl.col("source"), source_base),
-        from_written(pl.col("target"), target_base),
-        positive=decision.is_in(YES).fill_null(True),
+    return rows.with_columns(
+        from_written(pl.col("source"), source_base), from_written(pl.col("target"), target_base)
     )
+
+
+def _columns(path: Path) -> tuple[dict[str, pl.Series], pl.Series]:
+    """The cells below any header by their column's role, and their lines."""
+    cells = read_cells(path, TableOptions())
+    used = [column for column in cells.grid if column.count()]
+    if len(used) == 1:
+        raise InputError("has one column, and a link needs a source and a target.", path.name)
+    if not used:
+        return {}, cells.lines.clear()
+    named = _named(used)
+    skip = int(bool(named) or _has_header(used[:2]))
+    columns = {role: column[skip:] for role, column in named.items()}
+    others = [column[skip:] for column in used if all(column is not taken for taken in named.values())]
+    _assign(columns, others, path.name, headed=bool(skip))
+    return columns, cells.lines[skip:]
 
 
 def _named(columns: list[pl.Series]) -> dict[str, pl.Series]:
@@ -112,9 +138,12 @@ def _assign(columns: dict[str, pl.Series], others: list[pl.Series], file: str, *
             if len(others) > 2 and (typed or scored):
                 columns.setdefault("link_type" if typed else "score", column)
                 others = [other for other in others if other is not column]
-        for column in others[2:]:
-            if column.str.to_lowercase().is_in(YES + NO + UNDECIDED).all():
-                columns.setdefault("decision", column)
+        # From the right, since ids of 0 and 1 look like decisions too.
+        for column in reversed(others if len(others) > 2 else []):
+            if column.str.to_lowercase().is_in(list(VERDICTS)).all():
+                columns["decision"] = column
+                others = [other for other in others if other is not column]
+                break
     for end in ("source", "target"):
         if end not in columns:
             if not others:

@@ -1,6 +1,8 @@
 """From bytes to a tree of elements that Silk-LSL knows, each in a place where it may stand."""
 
+import io
 import re
+from pathlib import Path
 
 from lxml import etree
 
@@ -8,8 +10,9 @@ from linking.lsl.report import Report
 from linking.paths import nearest
 from linking.rule import Params
 from triples.errors import InputError, Problem
-from triples.files import decode
-from triples.xml import Element, xml_error
+from triples.files import decode, open_bytes
+from triples.limits import NESTING_DEPTH, SPEC_SIZE
+from triples.xml import Element, element_ends
 
 XML_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 
@@ -86,23 +89,22 @@ _WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 
 
-def parse(source: bytes | str, report: Report) -> Element:
+def spec_text(path: Path) -> str:
+    """The text of a spec's file, however packed, in the encoding that it declares."""
+    return _text(path, Report(path.name))
+
+
+def parse(source: Path | bytes | str, report: Report) -> Element:
     """The root, <Silk> or <Interlink>. Raises `InputError` if there is none."""
-    text = (source if isinstance(source, str) else _decode(source, report)).lstrip("\ufeff")
+    text = _text(source, report)
     if not text.strip():
         raise InputError("the file is empty.", report.file, 1)
     # The declaration may name an encoding that the text has left behind. Its lines still count.
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), re.sub(r"\r\n?", "\n", text))
-    parser = etree.XMLParser(
-        resolve_entities="internal",
-        no_network=True,
-        remove_comments=True,
-        remove_pis=True,
-    )
-    try:
-        root = etree.fromstring(text.rstrip("\x1a").encode(errors="surrogatepass"), parser)
-    except etree.XMLSyntaxError as error:
-        raise xml_error(error, report.file) from error
+    # The comment keeps the blank lines at the start, which count too.
+    content = ("<!---->" + text.rstrip("\x1a")).encode(errors="surrogatepass")
+    *_, root = element_ends(io.BytesIO(content), report.file)
+    _check_depth(root, report.file)
     for element in root.iter("*"):
         element.tag = str(element.tag).rpartition("}")[2].rpartition(":")[2]
     if root.tag not in ("Silk", "Interlink"):
@@ -111,6 +113,22 @@ def parse(source: bytes | str, report: Report) -> Element:
     etree.strip_elements(root, *_DECORATION, with_tail=False)
     _check(root, report)
     return root
+
+
+def _text(source: Path | bytes | str, report: Report) -> str:
+    if isinstance(source, Path):
+        with open_bytes(source) as (stream, _):
+            source = stream.read(SPEC_SIZE.value + 1)
+    SPEC_SIZE.check(len(source), "the spec is too large", report.file)
+    return (source if isinstance(source, str) else _decode(source, report)).lstrip("\ufeff")
+
+
+def _check_depth(root: Element, file: str) -> None:
+    level = [root]
+    for _ in range(NESTING_DEPTH.value):
+        if not (level := [child for element in level for child in element]):
+            return
+    raise NESTING_DEPTH.refusal("the spec is nested too deeply", file, level[0].sourceline)
 
 
 def _decode(content: bytes, report: Report) -> str:

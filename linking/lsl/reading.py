@@ -10,6 +10,7 @@ from linking.lsl.report import Report
 from linking.lsl.rules import RuleReader
 from linking.spec import Spec
 from triples.errors import InputError, Problem
+from triples.limits import NESTING_DEPTH
 from triples.xml import Element
 
 UNNAMED = "spec.xml"
@@ -35,19 +36,12 @@ def validate(source: Path | bytes | str, name: str = UNNAMED) -> Validation:
     """Every problem of a spec. Messages call a file by its own name, unless `name` gives another."""
     report, spec = Report(source.name if isinstance(source, Path) and name == UNNAMED else name), None
     try:
-        spec = _read(parse(_content(source, report.file), report), report)
+        spec = _read(parse(source, report), report)
     except InputError as error:
         report.errors.append(error.problem)
     except RecursionError:
-        report.errors.append(Problem("the rule is nested too deeply.", report.file))
+        report.errors.append(NESTING_DEPTH.refusal("the rule is nested too deeply", report.file).problem)
     return Validation(_ordered(report.errors), _ordered(report.warnings), None if report.errors else spec)
-
-
-def _content(source: Path | bytes | str, file: str) -> bytes | str:
-    try:
-        return source.read_bytes() if isinstance(source, Path) else source
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}).", file) from error
 
 
 def _ordered(problems: list[Problem]) -> tuple[Problem, ...]:

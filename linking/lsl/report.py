@@ -13,6 +13,8 @@ from triples.xml import Element
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
+MOST_NODES = 50_000
+
 
 @dataclass
 class Report:
@@ -22,6 +24,16 @@ class Report:
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     pruned: set[Element] = field(default_factory=set)  # those that lost a child of unknown name
+    nodes: int = 0
+
+    def spend(self, element: Element, nodes: int = 1) -> None:
+        """Counts what is built, since metrics that call each other can multiply beyond any memory."""
+        self.nodes += nodes
+        if self.nodes > MOST_NODES:
+            cause = (
+                f"the spec has more than {MOST_NODES:,} operators and paths, with its metrics spelled out."
+            )
+            raise InputError(cause, self.file, element.sourceline)
 
     def error(self, element: Element, cause: str, lines_below: int = 0) -> None:
         self.errors.append(Problem(cause, self.file, (element.sourceline or 1) + lines_below))

@@ -1,9 +1,8 @@
 """Comparisons, aggregations, transforms and user-defined metrics, in the markup of 2009 or of Silk 2."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import count
 from typing import Any, TypeVar
 
 from linking.lsl.markup import AGGREGATIONS_2009, INPUTS, SCORES, params_of, value_of
@@ -11,14 +10,14 @@ from linking.lsl.report import Report
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.declaration import Operator
 from linking.paths import parse_path, unknown, variable_of
-from linking.rule import Aggregate, Compare, Input, Params, Path, Score, Side, Transform, walk
+from linking.rule import Aggregate, Compare, Input, Node, Params, Path, Score, Side, Transform, children, walk
 from triples.errors import InputError
+from triples.limits import NESTING_DEPTH
 from triples.xml import Element
 
 Kind = TypeVar("Kind", bound=Operator)
 
 ITEMS = {"item1": Path(Side.SOURCE), "item2": Path(Side.TARGET)}  # the variables inside <Submetric>
-MOST_SCORES = 10_000  # metrics that call each other can multiply beyond any memory
 MOST_CALLS = 20
 
 _INPUT_NAME = re.compile(r"(?:str|string|num|set|item|uri|date|concept)\d*")
@@ -47,14 +46,18 @@ class RuleReader:
     required: bool = False  # of an operand that does not say
     threshold: float = 0  # of a comparison that does not say
     calls: tuple[str, ...] = ()
-    counter: Iterator[int] = field(default_factory=count)
 
     def root(self, holder: Element) -> Score:
         element = self.report.only(holder, *SCORES)
         if element is None:
             self.report.lacks(holder, f"<{holder.tag!s}> needs a comparison or an aggregation.")
             return _MISTAKE
-        return self._score(element)
+        score = self._score(element)
+        if not self.calls:  # the metrics that it calls add their own depth
+            NESTING_DEPTH.check(
+                _depth(score), "the rule is nested too deeply", self.report.file, element.sourceline
+            )
+        return score
 
     def check_metric(self, name: str) -> None:
         """Finds the mistakes of a metric that no rule may call."""
@@ -62,9 +65,7 @@ class RuleReader:
         self._expand(definition, name, dict.fromkeys(self._parameters(name), Path(Side.SOURCE)))
 
     def _score(self, element: Element) -> Score:
-        if next(self.counter) > MOST_SCORES:
-            cause = f"the rule has more than {MOST_SCORES:,} comparisons and aggregations."
-            raise InputError(cause, self.report.file, element.sourceline)
+        self.report.spend(element)
         return self._compare(element) if element.tag == "Compare" else self._aggregate(element)
 
     def _operand(self, element: Element) -> dict[str, Any]:
@@ -201,6 +202,7 @@ class RuleReader:
         return _MISTAKE
 
     def _input(self, element: Element, position: Side) -> Input:
+        self.report.spend(element)
         if element.tag in ("Transform", "TransformInput"):
             return self._transform(element, position)
         if (nested := self.report.only(element, *INPUTS)) is not None:
@@ -210,9 +212,10 @@ class RuleReader:
                 self.report.lacks(element, "<Param> needs a path, a value or a <Transform>.")
             return Transform("constant", (), (("value", value_of(element)),))
         text = self.report.needed(element, "path") or ""
+        start = self.variables.get(variable_of(text) or "") or Path(position)
+        self.report.spend(element, sum(1 for _ in walk(start)) - 1)
         with self.report.at(element):
             path = parse_path(text, dict.fromkeys(self.variables, position), self.prefixes, position)
-            start = self.variables.get(variable_of(text) or "") or Path(position)
             if isinstance(start, Path):
                 side = self.report.choice(element, "side", Side) or start.side
                 return Path(side, start.steps + path.steps, element.get("id", start.id))
@@ -264,6 +267,11 @@ def _split(element: Element, operator: Operator | None) -> tuple[list[Element], 
         order = {each: int(number[0]) for each, number in zip(inputs, numbers, strict=True) if number}
         inputs.sort(key=order.__getitem__)
     return inputs, params
+
+
+def _depth(node: Node) -> int:
+    submetric = [node.submetric] if isinstance(node, Compare) and node.submetric else []
+    return 1 + max(map(_depth, [*children(node), *submetric]), default=0)
 
 
 def _sides(value: Input) -> set[Side]:

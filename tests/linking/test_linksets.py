@@ -1,4 +1,5 @@
 import datetime
+import re
 
 import polars as pl
 import pytest
@@ -8,6 +9,7 @@ from pyoxigraph import Store
 
 from linking.linksets import LINK_FORMATS, LINKS, SAME_AS, About, read_links, write_links
 from triples import InputError, read
+from triples.tables import TableOptions, from_written, read_rows
 from triples.terms import SKOS
 
 BASES = {"source_base": "http://example.org/s/", "target_base": "http://example.org/t/"}
@@ -42,6 +44,39 @@ def test_what_is_written_reads_back(tmp_path, name, size):
     found = read_links(path, **BASES)
     assert found.schema == LINKS
     assert set(found.rows()) == set(links.rows())
+
+
+@pytest.mark.parametrize("name", sorted(LINK_FORMATS.keys() - {"sparql-update"}))
+def test_awkward_ids_and_comments_read_back(tmp_path, name):
+    texts = [
+        "=1+1",
+        "'=1",
+        "@x",
+        "-2",
+        "+a",
+        "#1",
+        'a"b',
+        "a,b;c\td",
+        "a\nb",
+        "007",
+        "NA",
+        "<b>",
+        "source",
+        "100%",
+    ]
+    links = pl.DataFrame({"comment": texts, "author": texts}).with_columns(
+        source=from_written(pl.col("comment"), BASES["source_base"]),
+        target=from_written(pl.col("comment").reverse(), BASES["target_base"]),
+    )
+    write_links(links, path := tmp_path / f"links{LINK_FORMATS[name].extension}", name, ABOUT)
+    assert set(read_links(path, **BASES).select("source", "target").rows()) == set(
+        links["source", "target"].rows()
+    )
+    if name in ("csv", "sssom"):
+        assert not re.search(r'(?m)(^|[,\t])"?[=@]', path.read_text())
+    if name == "sssom":
+        header = sum(line.startswith("#") for line in path.read_text().splitlines())
+        assert read_rows(path, TableOptions(skip_lines=header))["comment"].to_list() == texts
 
 
 def test_reified_links_carry_date_and_rule(tmp_path):

@@ -155,7 +155,7 @@ def test_position_decides_when_both_inputs_name_one_dataset():
         (NEW, "?b/name", "?b/foaff:name", 10, "The nearest is “foaf”"),
         (NEW, "rdfs:label", "rdfss:label", 5, "no prefix “rdfss”. The nearest is “rdfs”"),
         (NEW, "?name<", "?name ?extra<", 5, "not valid SPARQL"),
-        (NEW, "?name<", "?name SERVICE ?name { }<", 4, "SERVICE is not allowed"),
+        (NEW, "?name<", "?name SERVICE ?name { }<", 5, "SERVICE is not allowed"),
         (OLD, "?x rdf:type m:Specimen", "?xx a m:Specimen; m:p 1", 25, "The nearest is “?xx”"),
         (NEW, '<Input path="?b/name"/>', "", 8, "needs two inputs"),
         (NEW, "<Filter/>", '<Filter limit="0"/>', 13, "whole number"),
@@ -200,12 +200,12 @@ def test_an_external_entity_is_not_read(tmp_path):
     (tmp_path / "part.txt").write_text("?name")
     inside = '<!DOCTYPE Silk [<!ENTITY e "?name">]>' + edited(("?name<", "&e;<"))
     assert read_spec(inside) == read_spec(NEW)
-    with pytest.raises(InputError, match="Entity 'e'"):
+    with pytest.raises(InputError, match="external entity “e”"):
         read_spec(inside.replace('"?name"', f'SYSTEM "{(tmp_path / "part.txt").as_uri()}"'))
 
 
 def test_a_missing_file_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"gone\.xml: cannot be read"):
+    with pytest.raises(InputError, match=r"gone\.xml: cannot be opened"):
         read_spec(tmp_path / "gone.xml")
 
 
@@ -216,7 +216,7 @@ def test_metrics_that_multiply_are_stopped():
     )
     last = '<Compare metric="jaro"><Input path="?x"/><Input path="?x"/></Compare>'
     metrics += f'<Metric id="m9"><Param name="x"/>{last}</Metric>'
-    assert any("more than 10,000" in each.cause for each in validate(f"<Silk>{metrics}</Silk>").errors)
+    assert any("more than 50,000" in each.cause for each in validate(f"<Silk>{metrics}</Silk>").errors)
 
 
 @settings(max_examples=150)

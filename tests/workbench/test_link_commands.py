@@ -94,10 +94,7 @@ def test_link_suggests_a_spec_and_learn_takes_an_oracle_or_labels(moorline, tmp_
     assert 0.9 < f1("suggested") <= f1("asked") == f1("told")
 
 
-def test_a_swapped_oracle_and_a_relative_base_are_refused(moorline, tmp_path):
-    (tmp_path / "swapped.csv").write_text("source,target\nhttps://gazetteer.example/harbour/123,SD-102\n")
-    swapped = moorline("learn", DATA / "spec-1.xml", "--oracle", tmp_path / "swapped.csv", "--out", tmp_path)
-    assert (swapped.returncode, "swapped.csv: has no pair" in swapped.stderr) == (2, True)
+def test_a_relative_base_is_refused(moorline, tmp_path):
     assert (
         "not an absolute IRI"
         in moorline("link", DATA / "spec-1.xml", "--base", "mine", "--out", tmp_path).stderr

@@ -113,12 +113,6 @@ def test_unattended_it_repairs_and_relinks(linkset):
     assert short(keeping.current(linkset)) == ["1a", "2m", "5p", "6w"]
 
 
-def test_an_upload_with_its_ends_swapped_is_refused(curator, linkset):
-    file = SimpleUploadedFile("links.csv", b"source,target\na,1\n")
-    fields = {"file": file, "source": linkset.latest().source_id, "target": linkset.latest().target_id}
-    assert "swapped" in curator.post(f"/projects/{linkset.project_id}/linksets/new/", fields).text
-
-
 def decide(curator, linkset, source, target, verdict):
     ends = {"source": row("ours", source), "target": row("theirs", target), "verdict": verdict}
     curator.post(f"/review/links/{linkset.latest().result_id}/decide/", ends)

@@ -1,15 +1,21 @@
+import gzip
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from tests.resaving import zipped
 from workbench.changes.models import Comparison
-from workbench.datasets.models import Dataset
+from workbench.datasets.models import Dataset, Version
 from workbench.links.models import LinkTask
+from workbench.linksets import keeping
+from workbench.linksets.models import Linkset
 
 SPEC = """<Silk><DataSources><DataSource id="ours" type="csv"/><DataSource id="theirs" type="csv"/></DataSources>
 <Interlinks><Interlink id="mills"><LinkType>owl:sameAs</LinkType>
 <SourceDataset dataSource="ours" var="a"/><TargetDataset dataSource="theirs" var="b"/>
 <LinkCondition><Compare metric="levenshtein"><Input path="?a/name"/><Input path="?b/title"/></Compare></LinkCondition>
 <Filter limit="1"/><Thresholds accept="0.85" verify="0.7"/></Interlink></Interlinks></Silk>"""
+NAME = '<Input path="?a/name"/>'
 OURS = "id,name\n1,Tollgate Mill\n2,Alder Mill\n3,Heron Mill\n"
 THEIRS = "id,title\na,Tollgate Mill\nb,Tollgate Mills\nc,Aldar Mull\nd,Reiger\n"
 
@@ -103,3 +109,78 @@ def test_moves_are_scored_on_the_same_screen(curator, upload):
     url = Comparison.objects.get().get_absolute_url() + "evaluation/"
     response = curator.post(url, {"file": file("moves.csv", "old,new\n1,7\n")}, follow=True)
     assert response.context["figures"]["f1"] == 1
+
+
+@pytest.fixture
+def private(tmp_path_factory):
+    """A folder of the server's with a file that would change the links if it were read."""
+    folder = tmp_path_factory.mktemp("private")
+    (folder / "secret.csv").write_text("id,name\nHeron Mill,Reiger\n")
+    return folder
+
+
+def translating(path):
+    return SPEC.replace(
+        NAME,
+        f'<TransformInput function="translateWithDictionary">{NAME}'
+        f'<Param name="dictionary" value="{path}"/></TransformInput>',
+    )
+
+
+def test_a_spec_neither_reads_nor_writes_the_files_that_it_names(curator, create, private):
+    secret, before = private / "secret.csv", (private / "secret.csv").read_text()
+    source = f'"ours" type="csv"><Param name="file" value="{secret}"/><DoCache>1</DoCache></DataSource>'
+    outputs = "".join(
+        f'<Output type="file"><Param name="file" value="{path}"/></Output>'
+        for path in (secret, private / "new.nt")
+    )
+    create(xml=SPEC.replace('"ours" type="csv"/>', source).replace("</Interlink>", outputs + "</Interlink>"))
+    result = LinkTask.objects.get().latest_results()[0]
+    assert result.report["sources"] == 3
+    for name in ("secret.csv", "new.nt"):
+        assert b"/row/1>" in curator.get(f"{result.get_absolute_url()}outputs/{name}").getvalue()
+    assert {path: path.read_text() for path in private.iterdir()} == {secret: before}
+
+
+def test_a_dictionary_is_asked_for_and_never_opened(create, private):
+    spec = translating(private / "secret.csv")
+    page = create(xml=spec).text
+    assert ("The dictionary" in page, "Reiger" in page, LinkTask.objects.exists()) == (True, False, False)
+    own = SimpleUploadedFile("own.csv.gz", gzip.compress(b"Heron Mill,Heron Works\n"))
+    create(xml=spec, **{f"dictionary-{private / 'secret.csv'}": own})
+    stored = LinkTask.objects.get().revisions.get().xml
+    assert ("Heron Works" in stored, "Reiger" in stored) == (True, False)
+
+
+def test_an_external_entity_is_refused_by_name(create, private):
+    doctype = f'<!DOCTYPE Silk [<!ENTITY e SYSTEM "{(private / "secret.csv").as_uri()}">]>'
+    page = create(xml=doctype + SPEC.replace("owl:sameAs", "&e;")).text
+    assert ("external entity “e”" in page, "Reiger" in page) == (True, False)
+
+
+def test_a_packed_spec_is_read_in_the_encoding_that_it_declares(create):
+    spec = '<?xml version="1.0" encoding="ISO-8859-2"?>' + SPEC.replace("mills", "młyny")
+    create(file=SimpleUploadedFile("spec.zip", zipped({"spec.xml": spec.encode("iso-8859-2")})))
+    assert LinkTask.objects.get().revisions.get().spec.interlinks[0].id == "młyny"
+
+
+def test_a_swapped_reference_is_turned_and_its_strangers_counted(curator, url):
+    page = curator.post(url + "evaluation/", {"file": file("right.csv", "a,1\nc,2\nd,9\n")}, follow=True)
+    assert page.context["figures"]["correct"] == 1
+    assert "source and target are swapped" in page.text
+    assert "1 id is not in the data: the source “9”" in page.text
+
+
+def test_a_swapped_linkset_is_turned_unless_its_type_has_a_direction(curator, create):
+    ours, theirs = Version.objects.order_by("pk")
+
+    def upload(text):
+        fields = {"file": file("links.csv", text), "source": ours.pk, "target": theirs.pk}
+        return curator.post(f"/projects/{ours.dataset.project_id}/linksets/new/", fields, follow=True).text
+
+    assert "foaf:depicts cannot be turned round" in upload("source,target,link_type\na,1,foaf:depicts\n")
+    assert "source and target are swapped" in upload("source,target\na,1\n")
+    assert keeping.current(Linkset.objects.get()).select("source", "target").row(0) == (
+        f"<{ours.dataset.base}row/1>",
+        f"<{theirs.dataset.base}row/a>",
+    )

@@ -122,8 +122,9 @@ def diff(
     from evolution.exports import FORMATS
     from evolution.matching import Matcher
     from linking.decisions import read_decisions
+    from linking.linksets.fitting import End, read_fitted
     from triples import InputError, ReadOptions, TableOptions, ingest, read
-    from triples.describe import catalogue
+    from triples.describe import catalogue, resources
     from triples.prefixes import expand
     from triples.progress import portion
     from triples.reading import DEFAULT_BASE, scan
@@ -162,19 +163,28 @@ def diff(
             read(path, ReadOptions(base=options.base)) if path else None for path in (old_extra, new_extra)
         ]
         chosen = DeltaLD(**given, old_extra=extras[0], new_extra=extras[1])
-    decided = read_decisions(decisions, options.base, options.base) if decisions else None
     with tempfile.TemporaryDirectory(prefix="moorline-") as folder, progress_bar() as progress:
         before, after = Path(folder, "old.parquet"), Path(folder, "new.parquet")
         first = ingest(old, before, options, portion(progress, 0, 0.25))
         options = replace(options, table=replace(table, earlier=next(iter(first.tables.values()), None)))
         reports = [first, ingest(new, after, options, portion(progress, 0.25, 0.5))]
         prefixes = reports[0].prefixes | reports[1].prefixes
+        decided = None
+        if decisions:
+            source, target = (
+                End(options.base, resources(scan(side)).collect()["resource"], prefixes)
+                for side in (before, after)
+            )
+            fitted = read_fitted(decisions, source, target, read_decisions)
+            decided = fitted.pairs.select("decision", old="source", new="target")
+            for note in fitted.notes:
+                warn(note)
         ignored = [as_iri(expand(predicate, prefixes)) for predicate in ignore or []]
         comparison = compare(
             scan(before),
             scan(after),
             matcher=chosen,
-            decisions=None if decided is None else decided.select("decision", old="source", new="target"),
+            decisions=decided,
             ignore=ignored,
             progress=portion(progress, 0.5, 0.8),
         )

@@ -74,7 +74,11 @@ def _change(request: HttpRequest, subject: Subject, reference: Reference | None)
     if uploaded := request.FILES.get("file"):
         try:
             with on_disk(uploaded) as path:
-                reference = add_reference(subject.ledger, path, subject.source, subject.target, coverage)
+                reference, notes = add_reference(
+                    subject.ledger, path, subject.source, subject.target, coverage
+                )
+            for note in notes:
+                messages.warning(request, str(note))
         except InputError as error:
             messages.error(request, str(error))
     elif reference and "delete" in request.POST:

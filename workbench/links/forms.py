@@ -5,7 +5,6 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from django import forms
-from django.core.files.uploadedfile import UploadedFile
 
 from linking import Spec, lsl
 from linking.credentials import without_credentials
@@ -15,6 +14,7 @@ from linking.needs import needs
 from linking.sources import with_dictionaries
 from triples.errors import InputError
 from triples.files import read_text
+from triples.limits import SPEC_SIZE
 from workbench.datasets.models import Dataset
 from workbench.links.models import Revision
 from workbench.live.forms import login_field, password_field
@@ -55,7 +55,8 @@ class SpecForm(forms.Form):
     def _read(self) -> None:
         name = "The spec"
         if uploaded := self.files.get("file"):
-            name, self.text = str(uploaded.name), _text_of(uploaded)
+            with on_disk(uploaded) as path:
+                name, self.text = str(uploaded.name), lsl.spec_text(path)
         if not self.text.strip():
             if self.is_bound:
                 raise InputError("Choose a spec file, or paste one.")
@@ -70,11 +71,13 @@ class SpecForm(forms.Form):
             and not self.asking
         ):
             self.text = lsl.write_spec(filled)
+            SPEC_SIZE.check(len(self.text), "is too large with its dictionaries", name)
 
     def _dictionary(self, name: str) -> str:
         key = f"dictionary-{name}"
         if uploaded := self.files.get(key):
-            return _text_of(uploaded)
+            with on_disk(uploaded) as path:
+                return read_text(path, limit=SPEC_SIZE)[0]
         self.fields[key] = forms.FileField(label=f"The dictionary {name}", required=False)
         self.asking = True
         return ""
@@ -128,11 +131,6 @@ class SpecForm(forms.Form):
     def datasets(self) -> dict[str, int]:
         chosen = self.cleaned_data.items()
         return {key.removeprefix("dataset-"): pk for key, pk in chosen if key.startswith("dataset-")}
-
-
-def _text_of(uploaded: "UploadedFile[Any]") -> str:
-    with on_disk(uploaded) as path:
-        return read_text(path)[0].replace("\r\n", "\n")
 
 
 def _likeliest(datasets: list[Dataset], name: str, file: str) -> Dataset | None:

@@ -12,7 +12,9 @@ class VersionField(forms.ModelChoiceField):  # type: ignore[type-arg]
 
 
 class LinksetForm(forms.Form):
-    file = forms.FileField(label="Links", help_text="N-Triples, Turtle, Alignment XML, SSSOM or CSV.")
+    file = forms.FileField(
+        label="Links", help_text="RDF, Alignment XML, SSSOM or a table of pairs, plain or packed."
+    )
     source = VersionField(
         Version.objects.none(),
         label="Their sources are in",

@@ -12,13 +12,15 @@ from django.views.decorators.http import require_POST
 
 from evolution.repair import ENDS, TRIPLE, Repair
 from evolution.repair_files import write_patch
-from linking import read_links
 from linking.evaluation import PAIR
 from linking.linksets import LINK_FORMATS, About, write_links
+from linking.linksets.fitting import read_fitted
 from triples.errors import InputError
+from triples.prefixes import shorten
 from triples.reading import DEFAULT_BASE
 from workbench.changes.timeline import timeline
 from workbench.datasets.models import Version
+from workbench.evaluation.references import end_of
 from workbench.links.running import is_outdated
 from workbench.links.views import result_of
 from workbench.linksets import checking, keeping
@@ -73,16 +75,21 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
         file, source, target = (form.cleaned_data[name] for name in ("file", *ENDS))
         try:
             with on_disk(file) as path:
-                links = read_links(path, **_bases(source, target)).filter("positive")
-                if links.is_empty():
-                    raise InputError("holds no links.", path.name)
-                if keeping.dangles(links, source, target).all():
-                    raise InputError(
-                        "has no link between those versions. Are source and target swapped?", path.name
-                    )
-                return redirect(
-                    keeping.create(project, path.stem, links, source, target, f"Uploaded as {path.name}")
+                fitted = read_fitted(path, end_of(source), end_of(target))
+            links = fitted.pairs.filter("positive")
+            if links.is_empty():
+                raise InputError("holds no links.", path.name)
+            if fitted.reversed_types:
+                cause = (
+                    f"its links run the other way, and {shorten(fitted.reversed_types[0], {})} cannot be "
+                    "turned round. Exchange the two versions below."
                 )
+                raise InputError(cause, path.name)
+            for note in fitted.notes:
+                messages.warning(request, str(note))
+            return redirect(
+                keeping.create(project, path.stem, links, source, target, f"Uploaded as {path.name}")
+            )
         except InputError as error:
             form.add_error("file", str(error))
     return render(request, "linksets/upload.html", {"project": project, "form": form})

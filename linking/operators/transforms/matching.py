@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 RESERVE = 2.0
 PER_VALUE = 1e-3
 PER_CHARACTER = 2e-6
+LONGEST = 100_000  # characters of a pattern, which take about a second to compile
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,8 @@ class Pattern:
 def compiled(written: str) -> Pattern:
     import regex  # slow to import, and most rules have no pattern
 
+    if len(written) > LONGEST:
+        raise InputError(f"A regular expression may have {LONGEST:,} characters. This has {len(written):,}.")
     try:
         translation = java_regex.translate(written)
         # Without -f, ignoring case would also equate ß with ss.
