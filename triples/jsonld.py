@@ -2,9 +2,11 @@
 
 import itertools
 import json
+import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 from pyoxigraph import RdfFormat, parse, serialize
 
@@ -15,30 +17,33 @@ from triples.quads import BATCH, cause_of, split_lines
 
 # A lenient parser makes a predicate without a scheme of a key that no context maps.
 UNMAPPED_KEY = pl.col("line").str.extract(r"^(?:<[^>]*>|_:\S+) <([^:>]*|_:[^>]*)> ")
+NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+# Any letter of a key may be written as an escape.
+CONTEXT_KEY = re.compile(
+    '"' + "".join(rf"(?:{letter}|\\u(?i:{ord(letter):04x}))" for letter in "@context") + r'"\s*:\s*(?=[\[{])'
+)
 
 
 def check_depth(path: Path) -> None:
     """The parser copies a document once for each level, and recurses through a context's terms."""
-    too_deep = NESTING_DEPTH.refusal("is nested too deeply", path.name)
-    try:
-        level = [json.loads(read_text(path)[0], parse_int=len)]
-    except RecursionError:
-        raise too_deep from None
-    except json.JSONDecodeError as error:
-        cut_short = error.pos >= len(error.doc.rstrip()) or "Unterminated" in error.msg
-        kind = "incomplete JSON, the file is cut short" if cut_short else "not valid JSON"
-        raise InputError(f"{kind} ({error.msg.removesuffix(' at')})", path.name, error.lineno) from error
-    for _ in range(NESTING_DEPTH.value + 1):
-        objects = [node for node in level if isinstance(node, dict)]
-        for context in (node["@context"] for node in objects if "@context" in node):
-            for terms in context if isinstance(context, list) else [context]:
-                if isinstance(terms, dict) and _is_long_chain(terms):
-                    raise NESTING_DEPTH.refusal("its context defines terms by too many others", path.name)
-        holders = [*map(dict.values, objects), *(node for node in level if isinstance(node, list))]
-        if not holders:
-            return
-        level = [node for holder in holders for node in holder if not isinstance(node, str)]
-    raise too_deep
+    text = read_text(path)[0]
+    NESTING_DEPTH.check(_depth(text), "is nested too deeply", path.name)
+    for key in CONTEXT_KEY.finditer(text):
+        try:
+            context = json.JSONDecoder(parse_int=len).raw_decode(text, key.end())[0]
+        except json.JSONDecodeError:
+            return  # the parser stops here too, and says why
+        for terms in context if isinstance(context, list) else [context]:
+            if isinstance(terms, dict) and _is_long_chain(terms):
+                raise NESTING_DEPTH.refusal("its context defines terms by too many others", path.name)
+
+
+def _depth(text: str) -> int:
+    content = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    signs = np.frombuffer(content.translate(None, NOT_STRUCTURE), np.uint8)
+    quote = signs == ord('"')
+    brackets = signs[~quote & ~np.logical_xor.accumulate(quote)]
+    return int(np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0))
 
 
 def _is_long_chain(terms: dict[str, Any]) -> bool:

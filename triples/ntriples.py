@@ -50,12 +50,18 @@ def read_lines(
         block += rest
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        yield from _read_block(block, first, syntax, on_invalid)
-        first += block.count(b"\n")
+        lines = split_lines(block).with_row_index("number", first)
+        first += lines.height
+        yield from _read_block(
+            lines, syntax, on_invalid, None if block.endswith((b"\n", b".")) else first - 1
+        )
 
 
-def _read_block(block: bytes, first: int, syntax: RdfFormat, on_invalid: OnInvalid) -> Iterator[pl.DataFrame]:
-    lines = split_lines(block).with_row_index("number", first).with_columns(canonical=CANONICAL)
+def _read_block(
+    lines: pl.DataFrame, syntax: RdfFormat, on_invalid: OnInvalid, unended: int | None
+) -> Iterator[pl.DataFrame]:
+    """`unended` is the number of a last line that has neither a full stop nor a line end."""
+    lines = lines.with_columns(canonical=CANONICAL)
     parts = _LINE.str.strip_suffix(" .").str.splitn(" ", 3).struct.rename_fields(["s", "p", "o"])
     yield lines.filter("canonical").select(parts.struct.unnest(), g=pl.lit(None, pl.String))
 
@@ -64,7 +70,6 @@ def _read_block(block: bytes, first: int, syntax: RdfFormat, on_invalid: OnInval
         yield columns(parse(without_triple_terms(others["line"].str.join("\n").item().encode()), syntax))
     except (SyntaxError, MemoryError):
         # After an unclosed quote the parser swallows good lines, so each gets a parser of its own.
-        unended = None if block.endswith((b"\n", b".")) else lines["number"][-1]
         yield columns(_parse_each(others.iter_rows(), syntax, on_invalid, unended))
 
 

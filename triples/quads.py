@@ -75,7 +75,7 @@ def cause_of(error: SyntaxError | MemoryError) -> str:
     if isinstance(error, MemoryError):
         return TERM_LENGTH.refusal("a term is too long, or a quote is never closed").problem.cause
     message = str(error.msg)
-    if re.search("Unexpected end( of file)?$", message):
+    if re.search("Unexpected end( of file|$)", message):
         return "unexpected end: the file is cut short, or a quote, bracket or statement is never closed"
     if "LoadDocumentCallback" in message:
         return "the JSON-LD context is remote, and Moorline does not fetch it. Put the context in the file."

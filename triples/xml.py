@@ -4,6 +4,7 @@ pyoxigraph accepts RDF/XML that is cut short, and knows neither other encodings 
 line breaks. So lxml reads the document first, and hands it on one description at a time.
 """
 
+import copy
 import io
 import itertools
 import re
@@ -57,7 +58,12 @@ def element_ends(stream: IO[bytes], file: str, on_guess: OnGuess | None = None) 
         try:
             parser.feed(piece) if piece else parser.close()
         except etree.XMLSyntaxError as error:
-            fault = error  # raised after the events before it, which may tell its cause better
+            # libxml2 objects to a namespace that is an IRI but no URI. RDF allows it.
+            log = parser.feed_error_log.filter_from_errors()
+            if real := [entry for entry in log if entry.type_name != "WAR_NS_URI"]:
+                error.msg, error.lineno = real[0].message, real[0].line
+            if real or piece or not log:
+                fault = error  # raised after the events before it, which may tell its cause better
         since_tag += FEED
         for event, element in parser.read_events():
             since_tag = 0
@@ -78,7 +84,7 @@ def element_ends(stream: IO[bytes], file: str, on_guess: OnGuess | None = None) 
 
 def _check_entities(root: Element, file: str) -> None:
     dtd = root.getroottree().docinfo.internalDTD
-    sizes: dict[str, int] = {}
+    sizes: dict[str | None, int] = {}
     for entity in dtd.iterentities() if dtd else ():
         if entity.system_url is not None:
             cause = f"declares the external entity “{entity.name}”, and Moorline reads no other file."
@@ -113,8 +119,11 @@ def read_rdf_xml(
             # Without the rdf:RDF wrapper, the root is the only description.
             if element.getparent() is (root if closing else None):
                 line = element.sourceline or line
-                _spell_out_xml_literals(element)
-                yield etree.tostring(element, encoding="utf-8", with_tail=False)
+                description = etree.tostring(element, encoding="utf-8", with_tail=False)
+                if b'parseType="Literal"' in description:
+                    _spell_out_xml_literals(element)
+                    description = etree.tostring(element, encoding="utf-8", with_tail=False)
+                yield description
                 release(element)
         yield closing
 
@@ -144,7 +153,8 @@ def _wrapper(root: Element, file: str) -> tuple[bytes, bytes]:
         raise InputError("is OWL/XML, not RDF. Save the ontology as RDF/XML or Turtle.", file)
     if root.tag != f"{{{RDF}}}RDF":
         return b"", b""
-    empty = etree.Element(root.tag, dict(root.attrib), root.nsmap)
+    empty = copy.copy(root)
+    del empty[:]
     empty.text = "\n"
     opening, closing = etree.tostring(empty, encoding="utf-8").split(b"\n")
     return opening, closing

@@ -87,6 +87,11 @@ def test_an_xml_literal_takes_only_the_namespaces_that_it_uses(file):
     assert read(file("a.rdf", RDF_XML % body))["o"].to_list() == [literal]
 
 
+def test_a_namespace_may_have_letters_beyond_ascii(file):
+    content = RDF_XML.replace(EX, f"{EX}données#") % '<Mill rdf:about="urn:a"/>'
+    assert read(file("a.rdf", content))["o"].to_list() == [ex("données#Mill")]
+
+
 def test_trix_is_recognised_after_a_prolog(file):
     prolog = '<?xml version="1.0"?>\n<!-- <a> -->\n<!DOCTYPE TriX [<!ENTITY a "b">]>\n'
     assert canonical(read(file("a.xml", prolog + SAMPLES["mill.trix"])).rows()) == canonical(ROWS)
@@ -198,6 +203,7 @@ FAULTS = [
     ),
     ("a.rdf", '<!DOCTYPE a SYSTEM "good.nt">' + RDF_XML % '<Mill rdf:about="&x;a"/>', 2, "'x' not defined"),
     ("a.rdf", '<?xml version="1.0" encoding="runic"?>' + RDF_XML % "", 1, "no known encoding"),
+    ("a.rdf", RDF_XML.replace(EX, "a b") % "<Mill/>", 2, "IRI"),
     ("a.owl", "format-version: 1.2\n\n[Term]\nid: GO:1\n", None, "OBO.*ROBOT"),
     ("a.owl", f"Prefix(:=<{EX}>)\nOntology()", None, "functional syntax"),
     ("a.csv", "version https://git-lfs.github.com/spec/v1\noid sha256:0\n", None, "git lfs pull"),
@@ -208,7 +214,7 @@ FAULTS = [
     ("a.trix", TRIX % f"<graph>\n<triple><uri>{EX}a</uri></triple></graph>", 3, "three terms"),
     ("a.trix", TRIX % "<graph><x:uri/></graph>", 2, "x:uri"),
     ("a.trix", "<mills><mill/></mills>", 1, "TriX"),
-    ("a.jsonld", '{"@id": "urn:a",\n"urn:p": oops}', 2, "not valid JSON"),
+    ("a.jsonld", '{"@id": "urn:a",\n"urn:p": oops}', 2, "Unexpected"),
     ("a.jsonld", f'{{"@context": "{EX}context", "name": "a"}}', None, "context is remote"),
     ("a.jsonld", '{"@id": "http://example.org/a b", "urn:p": 1}', None, "IRI.*example.org/a b"),
     ("a.jsonld", '{"urn:p": {"@value": "a", "@language": "en_GB"}}', None, "en_GB"),
