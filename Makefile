@@ -1,14 +1,22 @@
 PYTHON ?= python3
 BIN = .venv/bin
 PIP = $(BIN)/python -m pip --quiet --disable-pip-version-check
+PYTEST = $(BIN)/pytest --numprocesses=2 --dist=loadfile
 
-.PHONY: run test lint lock
+.PHONY: run test test-services test-slow lint lock
 
 run: .venv/installed
 	$(BIN)/moorline serve --demo $(ARGS)
 
 test: lint
-	$(BIN)/pytest --numprocesses=2 --dist=loadfile $(ARGS)
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+# The workbench's tests again, on PostgreSQL and Redis. The library packages use neither.
+test-services: .venv/installed
+	TEST_ON_SERVICES=1 $(PYTEST) -m 'not slow' tests/workbench $(ARGS)
+
+test-slow: .venv/installed
+	$(PYTEST) -m slow $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -2,6 +2,8 @@
 
 import os
 import secrets
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -17,6 +19,8 @@ def open_home() -> Path:
     try:
         home.mkdir(mode=0o700, parents=True, exist_ok=True)
         found = _read_or_create(home / "format", str(FORMAT))
+        for folder in ("broker", "results", "tmp"):
+            (home / folder).mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot be used as MOORLINE_HOME: {error.strerror}", str(home)) from error
     if not found.isdigit() or int(found) > FORMAT:
@@ -30,6 +34,8 @@ def secret_key(home: Path) -> str:
 
 def _read_or_create(path: Path, content: str) -> str:
     if not path.exists():
-        with open(path, "x", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(content + "\n")
+        # Of several processes that start at once, one links its whole file, and the others read that.
+        with tempfile.NamedTemporaryFile("w", dir=path.parent) as file, suppress(FileExistsError):
+            print(content, file=file, flush=True)
+            path.hardlink_to(file.name)
     return path.read_text().strip()

@@ -1,5 +1,6 @@
 """Running the web server and a worker, which keeps the schedule too."""
 
+import os
 import signal
 import socket
 import subprocess
@@ -7,7 +8,8 @@ import sys
 import threading
 import webbrowser
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from typing import Any
 
 import waitress
 from django.conf import settings
@@ -42,12 +44,12 @@ class _Channel(HTTPChannel):
 
 
 def sign_in_url(name: str | None = None) -> str:
-    """A new one-time link, at the address where the server last listened."""
+    """A new one-time link, at the public address or else where the server last listened."""
     address = ADDRESS_FILE.read_text() if ADDRESS_FILE.exists() else "http://127.0.0.1:8000"
-    return address + new_link(reviewer(name) if name else owner())
+    return (settings.PUBLIC_URL or address) + new_link(reviewer(name) if name else owner())
 
 
-def run(host: str, port: int, *, demo: bool, open_browser: bool) -> None:
+def run(host: str, port: int, *, demo: bool, open_browser: bool, with_worker: bool) -> None:
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -62,10 +64,11 @@ def run(host: str, port: int, *, demo: bool, open_browser: bool) -> None:
         sockets=[listener],
         threads=8,
         max_request_body_size=UPLOAD_SIZE.value + FORM_OVERHEAD,
+        **_behind_proxy(),
     )
     server.channel_class = _Channel  # type: ignore[union-attr]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with _worker():
+    with _worker() if with_worker else nullcontext():
         if demo:
             create_demo()
         link = sign_in_url()
@@ -75,10 +78,32 @@ def run(host: str, port: int, *, demo: bool, open_browser: bool) -> None:
         server.run()
 
 
+def _behind_proxy() -> dict[str, Any]:
+    headers = {"x-forwarded-for", "x-forwarded-proto"}
+    proxy = settings.TRUSTED_PROXY
+    return {"trusted_proxy": proxy, "trusted_proxy_headers": headers} if proxy else {}
+
+
 @contextmanager
 def _worker() -> Iterator[None]:
-    # The worker stops when this pipe closes, so it cannot outlive a server that was killed. It has its
-    # own session so that Ctrl-C reaches the server alone.
-    command = [sys.executable, "-m", "workbench.jobs.worker"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True):
+    """A worker beside the server, started again whenever it dies."""
+    # It stops when this pipe closes, so it cannot outlive a server that was killed. It has its own session
+    # so that Ctrl-C reaches the server alone.
+    reading, writing = os.pipe()
+    stopping = threading.Event()
+
+    def keep_running() -> None:
+        command = [sys.executable, "-P", "-m", "workbench", "worker", "--with-server"]
+        while True:
+            subprocess.run(command, stdin=reading, start_new_session=True, check=False)
+            if stopping.wait(1):
+                return
+
+    keeper = threading.Thread(target=keep_running)
+    keeper.start()
+    try:
         yield
+    finally:
+        stopping.set()
+        os.close(writing)
+        keeper.join()

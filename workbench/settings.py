@@ -1,7 +1,9 @@
 """Django and Celery settings. What differs between installations comes from the environment."""
 
 import hashlib
+from datetime import timedelta
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import environ
 
@@ -11,10 +13,23 @@ env = environ.Env()
 
 HOME = open_home()
 SECRET_KEY = secret_key(HOME)
+INSTALLATION = "moorline-" + hashlib.sha256(SECRET_KEY.encode()).hexdigest()[:8]
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("MOORLINE_ALLOWED_HOSTS", default=[])]
 ALLOWED_NETWORKS = env.list("MOORLINE_ALLOWED_NETWORKS", default=[])  # private ones that users may fetch from
 CONTACT = env.str("MOORLINE_CONTACT", default="")  # for the operators of the servers that Moorline asks
+
+# Where users reach the workbench, if that is not where it listens.
+if PUBLIC_URL := env.str("MOORLINE_URL", default="").rstrip("/"):
+    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+TRUSTED_PROXY = env.str("MOORLINE_TRUSTED_PROXY", default="127.0.0.1") if PUBLIC_URL else None
+if PUBLIC_URL.startswith("https:"):
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = urlsplit(PUBLIC_URL).netloc
+    SECURE_REDIRECT_EXEMPT = ["^health/$"]
+    SECURE_HSTS_SECONDS = 180 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 # The wheel carries templates/ and static/ inside the package; a checkout has them beside it.
 PACKAGE = Path(__file__).parent
@@ -58,6 +73,7 @@ MIDDLEWARE = [
     "workbench.accounts.middleware.SignInRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "workbench.ui.middleware.FullDisk",
 ]
 
 DATA_UPLOAD_MAX_NUMBER_FILES = 500  # a folder's files, each of which is held open
@@ -66,7 +82,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # the form of a large rule has more than
 ROOT_URLCONF = "workbench.urls"
 LOGIN_URL = "accounts:signed-out"
 # Cookies ignore ports, so two workbenches on one machine would otherwise sign each other out.
-SESSION_COOKIE_NAME = "moorline-" + hashlib.sha256(str(HOME).encode()).hexdigest()[:8]
+SESSION_COOKIE_NAME = INSTALLATION
 
 TEMPLATES = [
     {
@@ -93,38 +109,52 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True  # so that there is no collectstatic step
 
-DATABASES = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": HOME / "moorline.sqlite3",
+if env.str("DATABASE_URL", default=""):
+    DATABASES = {"default": env.db_url("DATABASE_URL")}
+else:
+    DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": HOME / "moorline.sqlite3"}}
+DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["OPTIONS"] = {
         # Without IMMEDIATE, a transaction that reads and then writes fails at once behind another writer.
-        "OPTIONS": {
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 20,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
-        },
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
     }
-}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "UTC"
 
-BROKER_FOLDER = HOME / "broker"
-BROKER_FOLDER.mkdir(exist_ok=True)
-CELERY_BROKER_URL = "filesystem://localhost//"
-CELERY_BROKER_TRANSPORT = "workbench.jobs.broker:Transport"
-CELERY_BROKER_TRANSPORT_OPTIONS = {
-    "data_folder_in": str(BROKER_FOLDER),
-    "data_folder_out": str(BROKER_FOLDER),
-    "control_folder": str(BROKER_FOLDER / "control"),
-    "polling_interval": 0.05,
-}
-CELERY_TASK_IGNORE_RESULT = True  # the job's row is the truth
+if REDIS_URL := env.str("REDIS_URL", default=""):
+    CELERY_BROKER_URL = REDIS_URL
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "global_keyprefix": f"{INSTALLATION}:",
+        # A page must not wait for a broker that is down. A worker keeps trying.
+        "max_retries": 0,
+        "socket_connect_timeout": 1,
+        "socket_timeout": 5,
+    }
+else:
+    CELERY_BROKER_URL = "filesystem://localhost//"
+    CELERY_BROKER_TRANSPORT = "workbench.jobs.broker:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(HOME / "broker"),
+        "data_folder_out": str(HOME / "broker"),
+        "control_folder": str(HOME / "broker" / "control"),
+        "polling_interval": 0.05,
+    }
+CELERY_RESULT_BACKEND = f"workbench.jobs.results:Backend+file://{HOME / 'results'}"
+CELERY_RESULT_EXPIRES = None  # they are swept with the other leftovers
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-# Functions that Celery beat has the worker call, and the seconds between calls.
+SHARDS = env.int("MOORLINE_SHARDS", default=0)  # for every job that can be split; 0 goes by size and workers
+PRESUMED_DEAD = timedelta(seconds=env.float("MOORLINE_PRESUMED_DEAD", default=15))  # without a heartbeat
+# Functions that Celery beat has a worker call, and the seconds between calls.
 PERIODIC = {
     "workbench.live.pulling.pull_due": env.float("MOORLINE_SCHEDULE_TICK", default=30),
     "workbench.peers.rounds.run": 2,
+    "workbench.jobs.watch.sweep": 600,
 }
 
 LOGGING = {

@@ -1,22 +1,16 @@
 """A signed-in test client, and a real server with its worker for the browser."""
 
-import os
-import signal
 import subprocess
-import sys
-from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect, sync_playwright
 
+from tests.workbench.installation import MOORLINE, serving
 from workbench.accounts.links import owner
-from workbench.jobs import running
-from workbench.jobs.models import Job
+from workbench.jobs import running, shards
+from workbench.jobs.models import Job, Shard
 
-MOORLINE = str(Path(sys.executable).with_name("moorline"))
 expect.set_options(timeout=30_000)
 
 
@@ -32,8 +26,10 @@ def work():
     """Runs the waiting jobs here, as a worker would."""
 
     def run_all():
-        while job := Job.objects.filter(state="waiting").last():
+        while job := Job.objects.ready().last():
             running.run(job.pk)
+            while shard := Shard.objects.ready().last():  # backwards, since no order is promised
+                shards.run(shard.pk)
 
     return run_all
 
@@ -58,30 +54,6 @@ def upload(curator, work):
 def moorline():
     """Runs the installed command."""
     return lambda *arguments: subprocess.run([MOORLINE, *map(str, arguments)], capture_output=True, text=True)
-
-
-@dataclass
-class Server:
-    process: subprocess.Popen
-    environment: dict
-    link: str
-
-    def sign_in_link(self, *options):
-        return subprocess.check_output(
-            [MOORLINE, "sign-in", *options], env=self.environment, text=True
-        ).strip()
-
-
-@contextmanager
-def serving(home, *options):
-    environment = os.environ | {"MOORLINE_HOME": str(home), "DJANGO_SETTINGS_MODULE": "workbench.settings"}
-    command = [MOORLINE, "serve", "--port", "0", "--no-browser", *options]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            link = next(line.split()[-1] for line in process.stdout if line.startswith("Sign in"))
-            yield Server(process, environment, link)
-        finally:
-            process.send_signal(signal.SIGINT)
 
 
 @pytest.fixture

@@ -120,6 +120,7 @@ def diff(
     )
     from evolution.classify import CLASSES
     from evolution.exports import FORMATS
+    from evolution.losses import heavy_loss
     from evolution.matching import Matcher
     from linking.decisions import read_decisions
     from linking.linksets.fitting import End, read_fitted
@@ -127,7 +128,7 @@ def diff(
     from triples.describe import catalogue, resources
     from triples.prefixes import expand
     from triples.progress import portion
-    from triples.reading import DEFAULT_BASE, scan
+    from triples.reading import DEFAULT_BASE, count, scan
     from triples.tables import remarks
     from triples.terms import as_iri
 
@@ -198,6 +199,9 @@ def diff(
         progress("Writing results", 0.9)
         write_release(release, out, formats)
         summary = release.summary()
+        # Counting the resources is a pass of its own, and most releases remove none.
+        held = count(resources(scan(before))) if summary["removed"] else 0
+        loss = heavy_loss(summary, held, first.triples)
     for report in reports:
         for problem in report.notes + remarks(report.tables, table) + report.problems[:10]:
             warn(problem)
@@ -205,6 +209,8 @@ def diff(
             warn(f"no id column found in {', '.join(report.tables)}, so rows are numbered. See --id-column.")
         if report.skipped:
             warn(f"invalid lines skipped in {', '.join(report.formats)}: {report.skipped:,}")
+    if loss:
+        warn(f"{new.name} {loss}. Check that it is the right file, and whole, before you repair links by it.")
     if not release.delta.applicable:
         warn(f"this {kind} delta does not reproduce the new version, so apply will refuse it.")
     show(summary if as_json else {name: n for name, n in summary.items() if name != "reasoning"}, as_json)

@@ -1,42 +1,50 @@
-"""Starting, running, cancelling and recovering jobs.
+"""Starting, running and cancelling jobs.
 
 A job's function takes a progress callback and JSON arguments, and returns the URL of its result. It
 must be safe to repeat.
 """
 
 import logging
+import shutil
 import time
-from collections.abc import Callable
-from datetime import timedelta
-from typing import Concatenate, ParamSpec
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Concatenate, ParamSpec
 
-from celery import Celery
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q
+from django.db.models.functions import Greatest
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from triples.errors import InputError
 from triples.progress import Progress
-from workbench.jobs.models import Job, Jobs, State
+from workbench.disk import DISK_FULL, is_disk_full, locked
+from workbench.jobs import messages
+from workbench.jobs.models import Job, Jobs, Shard, State, Work, new_key
 from workbench.projects.models import Project
 
-MAX_ATTEMPTS = 3
-PRESUMED_DEAD = timedelta(seconds=60)  # without a heartbeat
 REPORT_EVERY = 0.2  # seconds
 
 Arguments = ParamSpec("Arguments")
 logger = logging.getLogger(__name__)
 
-celery = Celery("moorline")
-celery.config_from_object("django.conf:settings", namespace="CELERY")
-
-# The jobs that this process is running.
-in_hand: set[int] = set()
+# The jobs and shards that this process is running, and the job that this thread works for.
+in_hand: set[Work] = set()
+current_job: ContextVar[Job | None] = ContextVar("current_job", default=None)
 
 
 class CancelledError(Exception):
     pass
+
+
+class PausedError(Exception):
+    """The job gives up its thread, and will be called again from the top."""
+
+
+def path_of(function: Callable[..., Any]) -> str:
+    return f"{function.__module__}.{function.__name__}"
 
 
 def start(
@@ -48,88 +56,113 @@ def start(
     **arguments: Arguments.kwargs,
 ) -> Job:
     """Queue a call of `function`. Its arguments go by keyword."""
-    path = f"{function.__module__}.{function.__name__}"
-    job = Job.objects.create(project=project, title=title, function=path, arguments=arguments)
-    _send(job.pk)
+    job = project.jobs.create(
+        title=title, function=path_of(function), arguments=arguments, heartbeat=timezone.now()
+    )
+    messages.send(job.pk)
     return job
-
-
-def _send(pk: int) -> None:
-    transaction.on_commit(lambda: celery.send_task("moorline.run", [pk]))
 
 
 def cancel(job: Job) -> None:
     row = Job.objects.filter(pk=job.pk)
     row.unfinished().update(cancel_requested=True)
-    row.filter(state=State.WAITING).update(state=State.CANCELLED, finished=timezone.now())
+    end(row.filter(Q(state=State.WAITING) | Q(paused=True)), State.CANCELLED)
 
 
 def retry(job: Job) -> None:
     """Queue a failed or cancelled job again, with the arguments that `job` now has."""
     stopped = Job.objects.filter(pk=job.pk, state__in=[State.FAILED, State.CANCELLED])
     fresh = {"attempts": 0, "progress": 0, "stage": "", "error": "", "cancel_requested": False}
-    if stopped.update(state=State.WAITING, arguments=job.arguments, finished=None, **fresh):
-        _send(job.pk)
+    unsplit = {"most_shards": 0, "key": new_key(), "heartbeat": timezone.now()}
+    if stopped.update(state=State.WAITING, arguments=job.arguments, finished=None, **fresh, **unsplit):
+        messages.send(job.pk)
+
+
+def end(row: Jobs, state: State, **outcome: Any) -> None:
+    """End the job, if it is still as `row` describes it. Its shards stop at their next report."""
+    for job in row.unfinished():
+        if state is State.FAILED:
+            shutil.rmtree(job.scratch, ignore_errors=True)  # first, since the disk may be too full to write
+        with transaction.atomic():
+            if not row.unfinished().update(state=state, paused=False, finished=timezone.now(), **outcome):
+                return
+            job.shards.all().delete()
+        shutil.rmtree(job.scratch, ignore_errors=True)
 
 
 def run(pk: int) -> None:
-    """Run a job, unless it was cancelled or another worker has it."""
-    row = Job.objects.filter(pk=pk)
-    claim = {"state": State.RUNNING, "attempts": F("attempts") + 1, "heartbeat": timezone.now()}
-    if not row.filter(state=State.WAITING).update(**claim):
-        return
-    job = row.get()
-    ours = row.filter(state=State.RUNNING, attempts=job.attempts)
-    in_hand.add(pk)
-    try:
-        result_url = import_string(job.function)(_reporter(ours), **job.arguments)
-        outcome = {"state": State.DONE, "progress": 1, "result_url": result_url}
-    except CancelledError:
-        outcome = {"state": State.CANCELLED}
-    except InputError as error:
-        outcome = {"state": State.FAILED, "error": str(error)}
-    except BaseException as error:  # a panic in a native library is no Exception
-        logger.exception("Job %s failed", pk)
-        outcome = {"state": State.FAILED, "error": f"Moorline could not finish this: {error!r}"}
-    finally:
-        in_hand.discard(pk)
-    ours.update(finished=timezone.now(), **outcome)
+    """Run a job until it ends or pauses, unless it is not ready or another worker has it."""
+    row, claim = Job.objects.filter(pk=pk), {"paused": False, "heartbeat": timezone.now()}
+    with locked(Job(pk=pk).lock) as ours:
+        if not ours or not (
+            row.filter(state=State.WAITING).update(state=State.RUNNING, attempts=F("attempts") + 1, **claim)
+            or row.ready().update(**claim)
+        ):
+            return
+        paused = _call(job := row.get(), row.in_hand().filter(key=job.key))
+    if paused:  # only now, or the next worker could find the lock still held
+        wake(job)
 
 
-def _reporter(row: Jobs) -> Progress:
-    last_stage, last_time = "", 0.0
+def wake(job: Job) -> None:
+    if waiting := list(job.shards.ready().values_list("pk", flat=True)):
+        Shard.objects.filter(pk__in=waiting).update(heartbeat=timezone.now())
+        messages.send_chord(job.pk, waiting)
+    else:
+        messages.send(job.pk)
+
+
+def _call(job: Job, row: Jobs) -> bool:
+    """Whether the job paused."""
 
     def report(stage: str, done: float) -> None:
-        nonlocal last_stage, last_time
-        if stage == last_stage and time.monotonic() - last_time < REPORT_EVERY:
-            return
-        last_stage, last_time = stage, time.monotonic()
-        if not row.filter(cancel_requested=False).update(stage=stage, progress=done):
+        # A job that was called again passes its first stages again, and the bar should not.
+        if not row.filter(cancel_requested=False).update(stage=stage, progress=Greatest("progress", done)):
             raise CancelledError
 
-    return report
+    try:
+        with working_on(job, job):
+            result_url = import_string(job.function)(throttled(report), **job.arguments)
+    except PausedError:
+        if row.filter(cancel_requested=False).update(paused=True):
+            return True
+        end(row, State.CANCELLED)
+    except CancelledError:
+        end(row, State.CANCELLED)
+    except BaseException as error:  # a panic in a native library is no Exception
+        end(row, State.FAILED, error=in_plain_words(error, job))
+    else:
+        end(row, State.DONE, progress=1, result_url=result_url)
+    return False
 
 
-def beat() -> None:
-    """Show that this process's jobs are alive, and queue again those whose worker died."""
-    now = timezone.now()
-    running = Job.objects.filter(state=State.RUNNING)
-    running.filter(pk__in=list(in_hand)).update(heartbeat=now)
-    for job in running.filter(heartbeat__lt=now - PRESUMED_DEAD):
-        row = running.filter(pk=job.pk, attempts=job.attempts)
-        if job.attempts >= MAX_ATTEMPTS:
-            error = f"The worker stopped {job.attempts} times during this job. It may be short of memory."
-            row.update(state=State.FAILED, error=error, finished=now)
-        elif row.update(state=State.WAITING):
-            _send(job.pk)
+@contextmanager
+def working_on(work: Work, job: Job) -> Iterator[None]:
+    in_hand.add(work)
+    token = current_job.set(job)
+    try:
+        yield
+    finally:
+        current_job.reset(token)
+        in_hand.discard(work)
 
 
-def hand_back() -> None:
-    """Leave this process's jobs for the next worker."""
-    Job.objects.filter(pk__in=list(in_hand), state=State.RUNNING).update(state=State.WAITING)
+def throttled(report: Progress) -> Progress:
+    last_stage, last_time = "", 0.0
+
+    def now_and_then(stage: str, done: float) -> None:
+        nonlocal last_stage, last_time
+        if stage != last_stage or time.monotonic() - last_time >= REPORT_EVERY:
+            last_stage, last_time = stage, time.monotonic()
+            report(stage, float(done))
+
+    return now_and_then
 
 
-def resend_waiting() -> None:
-    """Messages can be lost, and a second message for one job does no harm."""
-    for pk in Job.objects.filter(state=State.WAITING).order_by("pk").values_list("pk", flat=True):
-        _send(pk)
+def in_plain_words(error: BaseException, job: Job) -> str:
+    if is_disk_full(error):
+        return DISK_FULL
+    if isinstance(error, InputError):
+        return str(error).replace("\0", "\ufffd")  # it may quote the file, and PostgreSQL stores no NUL
+    logger.error("Job %s failed", job.pk, exc_info=error)
+    return f"Moorline could not finish this: {error!r}"

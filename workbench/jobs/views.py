@@ -1,13 +1,20 @@
-from django.http import HttpRequest, HttpResponse
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from workbench.jobs import running
-from workbench.jobs.models import Job
+from workbench.jobs.models import Job, Process, Role
 from workbench.projects.models import Project
 from workbench.ui.paging import page_of
 from workbench.ui.requests import is_fragment
+
+
+@login_not_required
+def health(request: HttpRequest) -> HttpResponse:
+    """For a monitor. It answers only if the database does."""
+    return JsonResponse({"workers": Process.objects.alive(Role.WORKER).count()})
 
 
 def jobs(request: HttpRequest, pk: int) -> HttpResponse:

@@ -1,62 +1,124 @@
-"""The worker process that `serve` starts, with Celery beat in it. It stops when its standard input closes."""
+"""The processes that run jobs and keep the schedule."""
 
 import logging
 import os
+import signal
 import sys
 import threading
 import time
-import warnings
+from collections.abc import Callable
+from typing import Any, NoReturn
 
-from celery import Celery
-from celery.beat import EmbeddedService, Scheduler
-from celery.exceptions import SecurityWarning
+from celery.beat import Scheduler, Service
 from django.conf import settings
-from django.db import DatabaseError
+from django.db import close_old_connections
+from django.utils import timezone
 from django.utils.module_loading import import_string
 
-from workbench.startup import start_django
+from workbench.disk import locked
+from workbench.jobs import running, shards, watch
+from workbench.jobs.messages import RUN_JOB, RUN_SHARD, celery
+from workbench.jobs.models import Job, Jobs, Role, Shard, Shards
 
-HEARTBEAT = 5  # seconds
+SMALL_AT_ONCE = 3
+THREADS = 24  # most of them wait for a turn
+PATIENCE = 1  # seconds that a message waits for its turn here, before another worker is offered it
+
+logger = logging.getLogger(__name__)
 
 
-def main() -> None:
-    start_django()
-    from workbench.jobs import running
-
-    def keep_beating() -> None:
-        while True:
-            try:
-                running.beat()
-            except DatabaseError:
-                logging.exception("No heartbeat was written")
-            time.sleep(HEARTBEAT)
-
-    def stop_with_server() -> None:
-        try:
-            sys.stdin.read()
-            running.hand_back()
-        finally:
-            os._exit(0)  # a thread inside Polars cannot be interrupted, and jobs are safe to repeat
-
-    for watcher in (keep_beating, stop_with_server):
-        threading.Thread(target=watcher, daemon=True).start()
-    running.celery.task(name="moorline.run")(running.run)
-    running.resend_waiting()
-    _start_beat(running.celery)
+def work(large_at_once: int, *, with_server: bool = False) -> None:
+    """Run jobs. A server's own worker keeps the schedule too, and stops when its standard input closes."""
+    _declare_tasks(large_at_once)
+    _stop_on_signals()
+    watch.show_life(Role.WORKER)
+    watch.remind(everything=True)
+    _in_thread(_repeat, lambda: watch.show_life(Role.WORKER))
+    _in_thread(_repeat, watch.recover, watch.remind)
+    if with_server:
+        _in_thread(_stop_with_server)
+        _in_thread(_keep_schedule)
     # Threads, because Polars can hang in a forked child. Without a prefetch limit, because at that limit
     # the filesystem transport sleeps for seconds.
-    options = ["--pool=threads", "--concurrency=2", "--prefetch-multiplier=0"]
-    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    warnings.filterwarnings("ignore", category=SecurityWarning)  # about pickle as root; messages are JSON
-    running.celery.worker_main(["--quiet", "worker", *options, *alone])
+    alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    celery.WorkController(pool_cls="threads", concurrency=THREADS, prefetch_multiplier=0, **alone).start()
 
 
-def _start_beat(celery: Celery) -> None:
-    """A thread, so that it ends with the worker. It keeps no file: the database knows what is due."""
+def beat() -> None:
+    _stop_on_signals()
+    watch.show_life(Role.BEAT)
+    _in_thread(_repeat, lambda: watch.show_life(Role.BEAT))
+    _keep_schedule()
+
+
+def _declare_tasks(large_at_once: int) -> None:
+    # Large work has turns of its own, so however much of it waits, small jobs pass it.
+    small, large = threading.Semaphore(SMALL_AT_ONCE), threading.Semaphore(large_at_once)
+
+    def in_turn(task: Any, turns: threading.Semaphore, row: Jobs | Shards, run: Callable[[], None]) -> None:
+        if not row.ready().update(heartbeat=timezone.now()):
+            return
+        if not turns.acquire(timeout=PATIENCE):
+            raise task.retry(countdown=0)
+        try:
+            run()
+        finally:
+            turns.release()
+
+    def run_job(task: Any, pk: int) -> None:
+        row = Job.objects.filter(pk=pk)
+        in_turn(task, small if row.filter(most_shards=0).exists() else large, row, lambda: running.run(pk))
+
+    def run_shard(task: Any, pk: int) -> None:
+        in_turn(task, large, Shard.objects.filter(pk=pk), lambda: shards.run(pk))
+
+    celery.task(run_job, name=RUN_JOB, bind=True, max_retries=None, ignore_result=True)
+    celery.task(run_shard, name=RUN_SHARD, bind=True, max_retries=None)
+    celery.task(_run_periodic, name="moorline.periodic", ignore_result=True)
+
+
+def _run_periodic(path: str) -> None:
+    if path in settings.PERIODIC:
+        with locked(path) as ours:  # so that a slow round never occupies more than one thread
+            if ours:
+                import_string(path)()
+
+
+def _keep_schedule() -> None:
+    """Celery beat, with no file of its own: the database knows what is due."""
     for path, seconds in settings.PERIODIC.items():
-        celery.add_periodic_task(seconds, celery.task(name=path)(import_string(path)).s(), name=path)
-    EmbeddedService(celery, thread=True, scheduler_cls=Scheduler).start()
+        call = celery.signature("moorline.periodic", [path], ignore_result=True)
+        celery.add_periodic_task(seconds, call, name=path)
+    _repeat(lambda: Service(celery, scheduler_cls=Scheduler).start())
 
 
-if __name__ == "__main__":
-    main()
+def _repeat(*steps: Callable[[], None]) -> NoReturn:
+    while True:
+        for step in steps:
+            try:
+                step()
+            except Exception as error:  # the database or the broker may be back next time
+                logger.warning("A routine step failed, and will be tried again: %s", error)
+                close_old_connections()
+        time.sleep(settings.PRESUMED_DEAD.total_seconds() / 5)
+
+
+def _in_thread(function: Callable[..., Any], *arguments: Any) -> None:
+    threading.Thread(target=function, args=arguments, daemon=True).start()
+
+
+def _stop_on_signals() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: _in_thread(_stop))
+
+
+def _stop_with_server() -> None:
+    sys.stdin.read()
+    _stop()
+
+
+def _stop() -> None:
+    try:
+        watch.hand_back()
+    finally:
+        os._exit(0)  # a thread inside Polars cannot be interrupted, and jobs are safe to repeat

@@ -4,7 +4,6 @@ All that is owed stands in the database, so a round that is missed or cut short 
 """
 
 import logging
-import threading
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 from typing import TypeVar
@@ -29,21 +28,15 @@ LEASE = timedelta(seconds=30)
 
 Row = TypeVar("Row")
 logger = logging.getLogger(__name__)
-_one_at_a_time = threading.Lock()  # so that a slow peer never occupies every thread of the worker
 
 
 def run() -> None:
-    if not _one_at_a_time.acquire(blocking=False):
-        return
-    try:
-        now = timezone.now()
-        _each(advance, Feed.objects.filter(grants__revoked=False).distinct())
-        _each(publish, Connection.objects.all())
-        owing = Q(waiting__isnull=False) | Q(connection__next_poll__lte=now)
-        _each(_exchange, Outbox.objects.filter(owing, due__lte=now).distinct())
-        _each(_start_job, Connection.objects.values_list("pk", flat=True))
-    finally:
-        _one_at_a_time.release()
+    now = timezone.now()
+    _each(advance, Feed.objects.filter(grants__revoked=False).distinct())
+    _each(publish, Connection.objects.all())
+    owing = Q(waiting__isnull=False) | Q(connection__next_poll__lte=now)
+    _each(_exchange, Outbox.objects.filter(owing, due__lte=now).distinct())
+    _each(_start_job, Connection.objects.values_list("pk", flat=True))
 
 
 def _each(step: Callable[[Row], None], rows: Iterable[Row]) -> None:

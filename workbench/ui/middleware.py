@@ -1,11 +1,15 @@
-"""The Content-Security-Policy: should users' text ever reach a page as markup, it can still do nothing."""
+"""What holds for every response."""
 
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.utils.deprecation import MiddlewareMixin
+
+from workbench.disk import DISK_FULL, is_disk_full
 
 View = Callable[[HttpRequest], HttpResponseBase]
 
+# Should users' text ever reach a page as markup, it can still do nothing.
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'"
@@ -22,3 +26,10 @@ def content_security_policy(get_response: View) -> View:
         return response
 
     return respond
+
+
+class FullDisk(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return (
+            HttpResponse(DISK_FULL, "text/plain; charset=utf-8", status=507) if is_disk_full(error) else None
+        )
