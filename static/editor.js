@@ -148,9 +148,9 @@ function showXml() {
   text.hidden = true;
   ace.config.set("useStrictCSP", true); // the page links its stylesheets, since it may not inject them
   code = ace.edit(text.parentElement.appendChild(document.createElement("div")), {
+    useWorker: false, // before the mode, which would start one
     value: text.value,
     mode: "ace/mode/xml",
-    useWorker: false,
     tabSize: 2,
     wrap: true,
     showPrintMargin: false,

@@ -1,6 +1,6 @@
 """What was understood of a table. It is shown to the user, and guides the reading of the next version."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -40,4 +40,5 @@ class TableReport:
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "TableReport":
-        return cls(**fields | {"readings": [ColumnReport(**each) for each in fields.get("readings", [])]})
+        readings = [ColumnReport(**each) for each in fields.get("readings", [])]
+        return replace(cls(**fields), readings=readings)

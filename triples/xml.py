@@ -70,6 +70,9 @@ def element_ends(stream: IO[bytes], file: str, on_guess: OnGuess | None = None) 
             if event == "end":
                 depth -= 1
                 yield element
+            elif ":" in local_name(element):  # libxml2 reads on, and objects only at the end
+                cause = f"not well-formed XML (the prefix of <{local_name(element)}> is not declared)"
+                raise InputError(cause, file, element.sourceline)
             elif (depth := depth + 1) == 1:
                 _check_entities(element, file)
             elif depth > deepest:
@@ -80,6 +83,11 @@ def element_ends(stream: IO[bytes], file: str, on_guess: OnGuess | None = None) 
             raise TERM_LENGTH.refusal("a text or tag is too long", file)
         if not piece:
             return
+
+
+def local_name(element: Element) -> str:
+    """As `etree.QName` gives it, which raises for a namespace that holds a brace."""
+    return str(element.tag).rpartition("}")[2]
 
 
 def _check_entities(root: Element, file: str) -> None:
@@ -165,7 +173,7 @@ def read_trix(stream: IO[bytes], file: str, on_guess: OnGuess) -> Iterator[Quad]
     graph: NamedNode | BlankNode | DefaultGraph = DefaultGraph()
     for element in element_ends(stream, file, on_guess):
         try:
-            name, parent = etree.QName(element).localname, element.getparent()
+            name, parent = local_name(element), element.getparent()
             if parent is None and name.lower() != "trix":
                 raise ValueError(f"the root element is <{name}>, where TriX has <TriX>")
             if name == "graph":
@@ -179,7 +187,7 @@ def read_trix(stream: IO[bytes], file: str, on_guess: OnGuess) -> Iterator[Quad]
                     raise ValueError("a subject must be <uri> or <id>, and a predicate must be <uri>")
                 yield Quad(subject, predicate, value, graph)
                 release(element)
-            elif parent is not None and etree.QName(parent).localname == "graph":
+            elif parent is not None and local_name(parent) == "graph":
                 term = _trix_term(element, blanks)
                 if isinstance(term, Literal):
                     raise ValueError("a graph's name must be <uri> or <id>")
@@ -190,7 +198,7 @@ def read_trix(stream: IO[bytes], file: str, on_guess: OnGuess) -> Iterator[Quad]
 
 def _trix_term(element: Element, blanks: dict[str, BlankNode]) -> NamedNode | BlankNode | Literal:
     content = element.text or ""
-    match etree.QName(element).localname:
+    match local_name(element):
         case "uri":
             return NamedNode(content.strip())
         case "id":

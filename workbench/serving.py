@@ -30,14 +30,14 @@ ADDRESS_FILE = settings.HOME / "address"
 FORM_OVERHEAD = MIB
 
 
-class _Refusal(ErrorTask):
+class _Refusal(ErrorTask):  # type: ignore[misc]
     def execute(self) -> None:
         if isinstance(self.request.error, RequestEntityTooLarge):
             self.request.error.body = too_large()
         super().execute()
 
 
-class _Channel(HTTPChannel):
+class _Channel(HTTPChannel):  # type: ignore[misc]
     """Waitress refuses a large request by its header, before Django sees it. This names the limit."""
 
     error_task_class = _Refusal
@@ -66,7 +66,7 @@ def run(host: str, port: int, *, demo: bool, open_browser: bool, with_worker: bo
         max_request_body_size=UPLOAD_SIZE.value + FORM_OVERHEAD,
         **_behind_proxy(),
     )
-    server.channel_class = _Channel  # type: ignore[union-attr]
+    server.channel_class = _Channel
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with _worker() if with_worker else nullcontext():
         if demo:

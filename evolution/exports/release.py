@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -33,7 +34,7 @@ class Release:
     def delta(self) -> Delta:
         return self.chosen or self.comparison.delta
 
-    def summary(self) -> dict[str, object]:
+    def summary(self) -> dict[str, Any]:
         sizes = {"triples_added": self.delta.added.height, "triples_removed": self.delta.removed.height}
         reasoning = {"reasoning": dict(self.reasoning)} if self.reasoning else {}
         return {**self.comparison.summary(), **sizes, **reasoning}

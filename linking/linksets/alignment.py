@@ -13,7 +13,7 @@ from triples.errors import InputError
 from triples.files import open_bytes
 from triples.rows import are_iris, from_written
 from triples.terms import OWL, RDF, RDFS, SKOS, XSD, as_iri, unbracket
-from triples.xml import element_ends, release
+from triples.xml import element_ends, local_name, release
 
 NAMESPACE = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
 NEGATIVE = ("!=", "%")
@@ -43,12 +43,12 @@ def read_alignment(path: Path, source_base: str, target_base: str) -> pl.DataFra
 def _cells(path: Path) -> Iterator[tuple[str, str, str, str | None, bool, int | None]]:
     with open_bytes(path) as (stream, _):
         for element in element_ends(stream, path.name):
-            name = etree.QName(element).localname
+            name = local_name(element)
             if name == "map":
                 release(element)
             if name != "Cell":
                 continue
-            parts = {etree.QName(child).localname: _value(child) for child in element.iterchildren("*")}
+            parts = {local_name(child): _value(child) for child in element.iterchildren("*")}
             if not (parts.get("entity1") and parts.get("entity2")):
                 cause = "a Cell needs entity1 and entity2, each with an rdf:resource."
                 raise InputError(cause, path.name, element.sourceline)

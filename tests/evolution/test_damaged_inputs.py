@@ -56,6 +56,17 @@ def test_a_damaged_file_is_read_or_refused_by_name(samples, name, edits):
         assert str(error).startswith(name)  # noqa: PT017
 
 
+@pytest.mark.parametrize(
+    ("old", "new"), [("entity1", ":entity1"), ("entity1", "x:entity1"), ("alignment#", "}")]
+)
+def test_odd_names_in_xml_are_no_crash(tmp_path, old, new):
+    text, read = SAMPLES["links.rdf"]
+    assert old in text
+    (tmp_path / "links.rdf").write_text(text.replace(old, new))
+    with suppress(InputError):
+        assert read(tmp_path / "links.rdf")
+
+
 @given(EDITS)
 def test_a_damaged_path_is_read_or_refused(edits):
     text = damaged(r"""?a/rdfs:label[@lang = 'en']\<urn:x:p>[size >= 2.5][rdf:type "a\u00e9"]@fr""", edits)

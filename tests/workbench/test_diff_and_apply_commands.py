@@ -53,3 +53,11 @@ def test_redirects_and_decisions_overrule_the_matcher(moorline, tmp_path):
     moorline("diff", old, new, "--out", tmp_path / "out", "--redirects", redirects, "--decisions", review)
     rows = (tmp_path / "out/changes.csv").read_text().splitlines()[1:]
     assert [row.rpartition(",")[0] for row in rows] == ["renewed,1,7", "renewed,2,8"]
+
+
+def test_diff_warns_of_a_version_that_loses_most_resources(moorline, tmp_path):
+    (tmp_path / "empty.nt").touch()
+    emptied = moorline("diff", OLD, tmp_path / "empty.nt", "--out", tmp_path / "out")
+    assert emptied.returncode == 0
+    assert "empty.nt removes" in emptied.stderr
+    assert moorline("diff", OLD, NEW, "--out", tmp_path / "out").stderr == ""

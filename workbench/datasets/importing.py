@@ -44,7 +44,9 @@ def earlier_table(dataset: Dataset) -> TableReport | None:
 
 def table_options(chosen: dict[str, Any], earlier: TableReport | None) -> TableOptions:
     """The options for what was chosen in a preview."""
-    return TableOptions(**chosen | {"spellings": tuple(chosen.get("spellings", {}).items())}, earlier=earlier)
+    return replace(
+        TableOptions(**chosen), spellings=tuple(chosen.get("spellings", {}).items()), earlier=earlier
+    )
 
 
 def start_import(

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from shutil import rmtree
+from typing import Any
 
 from django.conf import settings
 from django.db.models import F, Q
@@ -39,9 +40,7 @@ def recover() -> None:
                 if row.filter(heartbeat__lt=timezone.now() - PRESUMED_FROZEN).exists():
                     running.end(job, State.FAILED, error="The worker stopped responding. Restart it.")
             elif row.filter(attempts__gte=MAX_ATTEMPTS).exists():
-                error = (
-                    f"The worker stopped {work.attempts} times during this job. It may be short of memory."
-                )
+                error = f"The worker stopped {work.attempts} times in this job. It may be short of memory."
                 running.end(job, State.FAILED, error=error)
             elif row.update(state=State.WAITING, heartbeat=None):
                 running.end(job.filter(cancel_requested=True), State.CANCELLED)
@@ -91,5 +90,5 @@ def _row(work: Work) -> Jobs | Shards:
     return (Shard.objects if isinstance(work, Shard) else Job.objects).filter(pk=work.pk)
 
 
-def _this_process() -> dict[str, str | int]:
+def _this_process() -> dict[str, Any]:
     return {"host": socket.gethostname(), "pid": os.getpid()}
