@@ -5,6 +5,15 @@ from django.db import models
 from django.urls import reverse
 
 
+class Role(models.IntegerChoices):
+    """Each role may do what those before it may."""
+
+    VIEWER = 1  # reads and downloads
+    REVIEWER = 2  # decides pairs and conflicts
+    EDITOR = 3  # uploads, edits rules, starts and cancels jobs
+    OWNER = 4  # manages people and peers, exports and deletes the project
+
+
 class Project(models.Model):
     name = models.CharField(max_length=200)
     demo = models.BooleanField(default=False)
@@ -22,3 +31,30 @@ class Project(models.Model):
     @property
     def folder(self) -> Path:
         return Path(settings.HOME, "projects", str(self.pk))
+
+
+class Membership(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="memberships")
+    role = models.PositiveSmallIntegerField(choices=Role)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project", "user"], name="one_role_in_a_project")]
+
+    def __str__(self) -> str:
+        return f"{self.user}, {self.get_role_display().lower()} of {self.project}"
+
+
+class Activity(models.Model):
+    """One line of a project's log."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="activities")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    text = models.TextField()  # follows the user's name, as in "uploaded 2024.ttl"
+    created = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.user} {self.text}"
