@@ -1,6 +1,9 @@
 """The PostgreSQL and Redis that tests may use. Each test takes a database and a key prefix of its own."""
 
 import os
+import shutil
+import socket
+import subprocess
 import uuid
 from contextlib import contextmanager
 from urllib.parse import urlsplit
@@ -34,3 +37,22 @@ def variables(on_services=BY_DEFAULT):
             yield {"DATABASE_URL": urlsplit(POSTGRES)._replace(path=name).geturl(), "REDIS_URL": REDIS}
         finally:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def own_redis(port, command=("redis-server", "--save", "")):
+    """A Redis for a test to kill. Leaving the block does that."""
+    if not shutil.which(command[0]):
+        pytest.skip("redis-server is not on PATH")
+    options = ["--bind", "127.0.0.1", "--port", str(port), "--loglevel", "notice"]
+    with subprocess.Popen([*command, *options], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert any("Ready to accept" in line for line in process.stdout)
+            yield
+        finally:
+            process.kill()
