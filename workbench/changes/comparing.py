@@ -41,6 +41,12 @@ def start_run(comparison: Comparison, settings: dict[str, Any]) -> None:
     comparison.save(update_fields=["job"])
 
 
+def accept_loss(comparison: Comparison) -> None:
+    comparison.loss_confirmed = True
+    comparison.save(update_fields=["loss_confirmed"])
+    compared.send(Comparison, comparison=comparison)
+
+
 def run(progress: Progress, *, pk: int, settings: dict[str, Any]) -> str:
     comparison = Comparison.objects.get(pk=pk)
     found = compare(

@@ -14,9 +14,9 @@ from evolution.exports import EXPORTS, Release
 from triples.reading import count
 from triples.terms import as_iri
 from workbench.changes import cards, results
-from workbench.changes.comparing import comparison_of, start_run
+from workbench.changes.comparing import accept_loss, comparison_of, start_run
 from workbench.changes.forms import MatcherForm
-from workbench.changes.models import Comparison, compared
+from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset, Version
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, page_of_rows
@@ -91,9 +91,7 @@ def choose(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @with_results
 def confirm_loss(request: HttpRequest, comparison: Comparison) -> HttpResponse:
-    comparison.loss_confirmed = True
-    comparison.save(update_fields=["loss_confirmed"])
-    compared.send(Comparison, comparison=comparison)
+    accept_loss(comparison)
     messages.success(request, f"Confirmed. Links into {comparison.dataset} can now be repaired.")
     return redirect(comparison)
 

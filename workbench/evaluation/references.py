@@ -1,6 +1,8 @@
 import uuid
 from pathlib import Path
 
+import polars as pl
+
 from linking.linksets.fitting import End, read_fitted
 from triples.errors import InputError, Problem
 from triples.reading import DEFAULT_BASE
@@ -17,15 +19,19 @@ def end_of(version: Version | None) -> End:
     return End(version.dataset.base, resources, version.report.get("prefixes", {}))
 
 
+def read_reference(file: Path, source: Version, target: Version) -> tuple[pl.DataFrame, list[Problem]]:
+    fitted = read_fitted(file, end_of(source), end_of(target))
+    if fitted.pairs.is_empty():
+        raise InputError("holds no links.", file.name)
+    return fitted.pairs, fitted.notes
+
+
 def add_reference(
     ledger: Ledger, file: Path, source: Version, target: Version, coverage: str
 ) -> tuple[Reference, list[Problem]]:
     """The new reference, and what to tell the user about its file."""
-    fitted = read_fitted(file, end_of(source), end_of(target))
-    links = fitted.pairs
-    if links.is_empty():
-        raise InputError("holds no links.", file.name)
+    links, notes = read_reference(file, source, target)
     reference = Reference(ledger=ledger, key=uuid.uuid4().hex, name=file.name[:200], coverage=coverage)
     write_parquet(links, reference.path)
     reference.save()
-    return reference, fitted.notes
+    return reference, notes

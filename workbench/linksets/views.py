@@ -14,25 +14,23 @@ from evolution.repair import ENDS, TRIPLE, Repair
 from evolution.repair_files import write_patch
 from linking.evaluation import PAIR
 from linking.linksets import LINK_FORMATS, About, write_links
-from linking.linksets.fitting import read_fitted
 from triples.errors import InputError
-from triples.prefixes import shorten
 from triples.reading import DEFAULT_BASE
 from workbench.changes.timeline import timeline
 from workbench.datasets.models import Version
-from workbench.evaluation.references import end_of
 from workbench.links.running import is_outdated
 from workbench.links.views import result_of
 from workbench.linksets import checking, keeping
 from workbench.linksets.following import NotComparedError
 from workbench.linksets.forms import LinksetForm
 from workbench.linksets.models import Check, Linkset, LinksetRevision
+from workbench.linksets.uploading import add_linkset
 from workbench.projects.models import Project
 from workbench.ui.downloads import download
 from workbench.ui.names import names_in
 from workbench.ui.paging import containing, page_of, page_of_rows
 from workbench.ui.pairs import labelled, named_pairs
-from workbench.ui.requests import on_disk, rename
+from workbench.ui.requests import rename
 
 ACTION = pl.col("action")
 SHOWN = {
@@ -72,24 +70,11 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
     form = LinksetForm(project, request.POST or None, request.FILES or None)
     if form.is_valid():
-        file, source, target = (form.cleaned_data[name] for name in ("file", *ENDS))
         try:
-            with on_disk(file) as path:
-                fitted = read_fitted(path, end_of(source), end_of(target))
-            links = fitted.pairs.filter("positive")
-            if links.is_empty():
-                raise InputError("holds no links.", path.name)
-            if fitted.reversed_types:
-                cause = (
-                    f"its links run the other way, and {shorten(fitted.reversed_types[0], {})} cannot be "
-                    "turned round. Exchange the two versions below."
-                )
-                raise InputError(cause, path.name)
-            for note in fitted.notes:
+            linkset, notes = add_linkset(project, **form.cleaned_data)
+            for note in notes:
                 messages.warning(request, str(note))
-            return redirect(
-                keeping.create(project, path.stem, links, source, target, f"Uploaded as {path.name}")
-            )
+            return redirect(linkset)
         except InputError as error:
             form.add_error("file", str(error))
     return render(request, "linksets/upload.html", {"project": project, "form": form})

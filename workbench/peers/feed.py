@@ -15,6 +15,7 @@ from triples.write import write_parquet
 from workbench.changes import results
 from workbench.changes.comparing import comparison_of
 from workbench.changes.models import Comparison
+from workbench.datasets.models import Dataset
 from workbench.peers import outbox
 from workbench.peers.messages import MAX_PAGE, MOVES, Change, ChangeNotification, GetChanges
 from workbench.peers.models import Batch, Feed, table
@@ -24,6 +25,13 @@ PAGE_BYTES = 2 << 20  # of triples; one change may exceed it
 MOVE = ["old", "new"]
 KEY = ["type", *MOVE]
 NO_TRIPLES = pl.lit([], pl.List(pl.String))
+
+
+def feed_of(dataset: Dataset) -> Feed:
+    """A new feed starts from the dataset's first version."""
+    if not (versions := dataset.sequence()):
+        raise InputError(f"{dataset} has no version yet.")
+    return Feed.objects.get_or_create(dataset=dataset, defaults={"version": versions[0]})[0]
 
 
 def advance(feed: Feed) -> None:

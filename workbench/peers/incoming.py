@@ -12,6 +12,7 @@ from triples.write import write_parquet
 from workbench.datasets.models import Dataset
 from workbench.linksets import keeping
 from workbench.linksets.models import Linkset
+from workbench.peers.feed import feed_of
 from workbench.peers.messages import Acknowledgement, LinkDeletionNotification, LinkNotification
 from workbench.peers.models import LINKS, Feed, Grant, Outbox, digest
 
@@ -31,9 +32,7 @@ SEE_ALSO = f"<{RDFS}seeAlso>"  # true of any link read backwards
 @transaction.atomic
 def open_to(dataset: Dataset, name: str) -> tuple[Grant, str]:
     """A grant, and its token, which cannot be had again."""
-    if not (versions := dataset.sequence()):
-        raise InputError(f"{dataset} has no version yet.")
-    feed, _ = Feed.objects.get_or_create(dataset=dataset, defaults={"version": versions[0]})
+    feed = feed_of(dataset)
     token = secrets.token_urlsafe(32)
     return feed.grants.create(name=name, token_hash=digest(token), outbox=Outbox.objects.create()), token
 

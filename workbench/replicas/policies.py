@@ -3,8 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-from evolution.merging.functions import Metadata, read_metadata
+from evolution.merging import Policy
+from evolution.merging.functions import Metadata, check, read_metadata
 from workbench.datasets.models import Version
+from workbench.replicas.models import Replica
 
 STRATEGIES = {
     1: "I: take the source’s",
@@ -22,3 +24,9 @@ def metadata_of(folder: Path, file: str, source: Version, target: Version) -> Me
         source_time=given.source_time or source.created,
         target_time=given.target_time or target.created,
     )
+
+
+def check_policy(replica: Replica, policy: Policy) -> None:
+    """Refuse a policy whose functions need metadata that the replica lacks."""
+    sync = replica.last_sync()
+    check(policy, metadata_of(replica.folder, replica.metadata, sync.source, sync.target))

@@ -8,13 +8,13 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from evolution.merging import Policy, read_policy
-from evolution.merging.functions import FUNCTIONS, check, read_metadata
+from evolution.merging.functions import FUNCTIONS, read_metadata
 from evolution.merging.policy import write_policy
 from triples.errors import InputError
 from triples.files import write_text
 from workbench.replicas.forms import parameters_of, policy_fields, posted_policy
 from workbench.replicas.models import Replica
-from workbench.replicas.policies import metadata_of
+from workbench.replicas.policies import check_policy
 from workbench.replicas.views import context_of
 from workbench.ui.downloads import download
 from workbench.ui.requests import on_disk
@@ -62,8 +62,7 @@ def _save(request: HttpRequest, replica: Replica, policy: Policy) -> None:
             replica.metadata = FileSystemStorage(replica.folder).save(name, content)
     elif "forget_metadata" in request.POST:
         replica.metadata = ""
-    sync = replica.last_sync()
-    check(policy, metadata_of(replica.folder, replica.metadata, sync.source, sync.target))
+    check_policy(replica, policy)
     replica.policy = text
     replica.save(update_fields=["policy", "ontology", "metadata"])
 
