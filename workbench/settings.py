@@ -72,6 +72,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "workbench.accounts.middleware.SignInRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "workbench.projects.gate.Gate",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "workbench.ui.middleware.FullDisk",
 ]
@@ -81,6 +82,10 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # the form of a large rule has more than
 
 ROOT_URLCONF = "workbench.urls"
 LOGIN_URL = "accounts:signed-out"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
 # Cookies ignore ports, so two workbenches on one machine would otherwise sign each other out.
 SESSION_COOKIE_NAME = INSTALLATION
 
@@ -94,6 +99,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "workbench.projects.gate.may",
             ],
             "builtins": [
                 "django.contrib.humanize.templatetags.humanize",
