@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "django_ace",  # for its static files
     "django_htmx",
     "lucide",
+    "ninja",  # for its static files, without which its page would use a CDN
     "workbench.accounts",
     "workbench.projects",
     "workbench.jobs",
@@ -59,6 +60,8 @@ INSTALLED_APPS = [
     "workbench.replicas",
     "workbench.live",
     "workbench.peers",
+    "workbench.api",
+    "workbench.reconciliation",
 ]
 
 MIDDLEWARE = [

@@ -14,4 +14,6 @@ urlpatterns = [
     path("", include("workbench.replicas.urls")),
     path("", include("workbench.live.urls")),
     path("", include("workbench.peers.urls")),
+    path("", include("workbench.api.urls")),
+    path("", include("workbench.reconciliation.urls")),
 ]

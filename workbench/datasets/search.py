@@ -2,6 +2,7 @@
 
 import itertools
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ PLAIN = {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "�
 WORD = r"[\p{Han}\p{Hiragana}\p{Thai}]|[\p{L}\p{N}--\p{Han}\p{Hiragana}\p{Thai}]+"
 MAX_WORDS = 32
 MAX_RESPELLINGS = 20  # tried for one query
+MAX_NAMESAKES = 1000  # candidates that have the very name
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,7 @@ class Found:
 
 def search(version: Version, query: str, *, among: pl.Series | None = None, limit: int = 10) -> Found:
     """The resources whose names hold every word of the query. The last word may be unfinished."""
-    indexed = (version.folder / FOLDER).is_dir()
-    if not indexed:
-        _request_index(version)
+    indexed = is_indexed(version)
     # A document's number in the index is its row in the catalogue.
     rows = version.catalogue().with_row_index("number")
     if among is not None:
@@ -53,11 +53,53 @@ def search(version: Version, query: str, *, among: pl.Series | None = None, limi
     if not query.strip() or limit < 1:
         return Found([], None, indexed)
     terms, suggestion = _by_iri(version, rows, query), None
-    words = pl.select(_words(pl.lit(query))).item().to_list()[:MAX_WORDS]
+    words = _words_in(query)
     if not terms and indexed and words:
         terms, suggestion = _by_words(version, rows, words, limit, restricted=among is not None)
     terms = terms or _by_substring(rows, query, limit)
     return Found(terms, None if terms else suggestion, indexed)
+
+
+def is_indexed(version: Version) -> bool:
+    """If it is not, the job that indexes it is queued."""
+    indexed = (version.folder / FOLDER).is_dir()
+    if not indexed:
+        _request_index(version)
+    return indexed
+
+
+def candidates(version: Version, name: str, *, among: pl.Expr | None = None, limit: int) -> pl.DataFrame:
+    """Rows of an indexed version's catalogue that the name may mean, with all their `names` in `plain` form.
+
+    They are the resource of that IRI, or else its namesakes and the best `limit` that share a word with it,
+    or nearly do.
+    """
+    rows = version.catalogue().with_row_index("number").filter(True if among is None else among)
+    if named := _by_iri(version, rows, name):
+        return rows.filter(resource=named[0]).with_columns(names=pl.lit(plain([name]))).collect()
+    allowed = None if among is None else set(rows.select("number").collect()["number"])
+    found: dict[int, list[str]] = {}
+    if (words := _words_in(name)) and allowed != set():  # to Whoosh, an empty filter is none
+        with index.open_dir(str(version.folder / FOLDER)).searcher() as searcher:
+            reader = searcher.reader()
+            near = [[word] if ("names", word) in reader else _spellings(reader, word) for word in words]
+            alike = Or([Term("names", spelling) for spelling in itertools.chain(*near)])
+            for query, most in ((Term("whole", "_".join(words)), MAX_NAMESAKES), (alike, limit)):
+                for hit in searcher.search(query, limit=most, filter=allowed):
+                    found[hit.docnum] = [each.replace("_", " ") for each in hit["whole"].split()]
+    names = pl.LazyFrame(
+        list(found.items()), {"number": pl.UInt32, "names": pl.List(pl.String)}, orient="row"
+    )
+    return rows.join(names, on="number", maintain_order="left").collect()
+
+
+def plain(names: Sequence[str]) -> list[str]:
+    """The names as the index holds them: without case, accents and punctuation."""
+    return pl.select(_words(pl.lit(pl.Series(names, dtype=pl.String))).list.join(" ")).to_series().to_list()
+
+
+def _words_in(query: str) -> list[str]:
+    return plain([query])[0].split()[:MAX_WORDS]
 
 
 def _folded(written: pl.Expr) -> pl.Expr:
@@ -173,7 +215,7 @@ def build_index(progress: Progress, *, pk: int) -> str:
 def _write(documents: pl.DataFrame, folder: Path, progress: Progress) -> None:
     folder.mkdir()
     words = {name: fields.TEXT(SpaceSeparatedTokenizer(), phrase=False) for name in ("label", "names")}
-    schema = fields.Schema(whole=fields.KEYWORD(), **words)
+    schema = fields.Schema(whole=fields.KEYWORD(stored=True), **words)
     with index.create_in(str(folder), schema).writer() as writer:
         for number, document in enumerate(documents.iter_rows(named=True)):
             progress("Indexing names", 0.1 + 0.8 * number / documents.height)
