@@ -40,13 +40,13 @@ def is_archive(path: Path) -> bool:
     with decompressed(path) as (stream, _):
         if not starts(stream, ZIP):
             return starts(stream, TAR)
-        with _zip(stream, path.name) as archive:
+        with open_zip(stream, path.name) as archive:
             return WORKBOOK_PARTS.isdisjoint(archive.namelist())
 
 
 def check_workbook(path: Path) -> None:
     """A workbook is unpacked in memory, by a reader that sets no bounds."""
-    with decompressed(path) as (stream, _), _zip(stream, path.name) as archive:
+    with decompressed(path) as (stream, _), open_zip(stream, path.name) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
         for limit in (UNPACKED_SIZE, IN_MEMORY_SIZE):
             limit.check(size, "is too large once unpacked", path.name)
@@ -63,7 +63,7 @@ def unpacked(path: Path, within: Path | None = None) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="moorline-", dir=within) as folder:
         with decompressed(path) as (stream, _):
             if starts(stream, ZIP):
-                with _zip(stream, path.name) as archive:
+                with open_zip(stream, path.name) as archive:
                     _extract(_zip_entries(archive, path.name), Path(folder), path.name)
             else:
                 try:
@@ -88,7 +88,7 @@ def is_paperwork(path: Path) -> bool:
 
 
 @contextmanager
-def _zip(stream: io.BufferedReader, file: str) -> Iterator[zipfile.ZipFile]:
+def open_zip(stream: IO[bytes], file: str) -> Iterator[zipfile.ZipFile]:
     with ExitStack() as stack:
         source: IO[bytes] = stream
         if not stream.seekable():  # a zip's index is at its end

@@ -60,6 +60,7 @@ INSTALLED_APPS = [
     "workbench.replicas",
     "workbench.live",
     "workbench.peers",
+    "workbench.backup",
     "workbench.api",
     "workbench.reconciliation",
 ]
@@ -164,6 +165,7 @@ PERIODIC = {
     "workbench.live.pulling.pull_due": env.float("MOORLINE_SCHEDULE_TICK", default=30),
     "workbench.peers.rounds.run": 2,
     "workbench.jobs.watch.sweep": 600,
+    "workbench.backup.sweeping.sweep": 3600,
 }
 
 LOGGING = {

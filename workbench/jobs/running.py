@@ -100,7 +100,9 @@ def run(pk: int) -> None:
         ):
             return
         paused = _call(job := row.get(), row.in_hand().filter(key=job.key))
-    if paused:  # only now, or the next worker could find the lock still held
+    if not Project.objects.filter(pk=job.project_id).exists():  # it was deleted under the job
+        shutil.rmtree(Project(pk=job.project_id).folder, ignore_errors=True)
+    elif paused:  # only now, or the next worker could find the lock still held
         wake(job)
 
 

@@ -1,0 +1,32 @@
+from pathlib import Path
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.management import BaseCommand, CommandParser
+
+from triples.errors import InputError
+from workbench.accounts import links
+from workbench.backup.deleting import delete_project
+from workbench.backup.importing import new_project, read_archive
+from workbench.startup import prepare_database
+
+
+class Command(BaseCommand):
+    help = "Make a new project of an archive."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("archive", type=Path)
+        parser.add_argument("--owner", metavar="NAME", help="an account; the default is the administrator's")
+
+    def handle(self, *unused: Any, archive: Path, owner: str | None, **options: Any) -> None:
+        prepare_database()
+        user = User.objects.filter(username=owner, is_active=True).first() if owner else links.owner()
+        if user is None:
+            raise InputError(f"nobody who can sign in is named “{owner}”.")
+        project = new_project(archive, user)
+        try:
+            read_archive(project, archive, user, lambda stage, done: None)
+        except BaseException:
+            delete_project(project)
+            raise
+        self.stdout.write(f"Imported {project} as project {project.pk}")
