@@ -1,6 +1,5 @@
 """Zip and tar archives, and folders: which files they hold, and unpacking them safely."""
 
-import io
 import re
 import shutil
 import stat
