@@ -101,11 +101,12 @@ def keep_deciding(team, desk, stop):
     acknowledged = []
     for number in itertools.count():
         if stop.wait(0.1):
-            return acknowledged
+            break
         ends = {"source": mill(0, number % MILLS), "target": mill(1, number % MILLS)}
         with suppress(httpx.TransportError):
             team.post(desk + "decide/", ends | {"verdict": "accept", "comment": f"decision {number}"})
             acknowledged.append(f"decision {number}")
+    return acknowledged
 
 
 @pytest.mark.slow
