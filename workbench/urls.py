@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("workbench.replicas.urls")),
     path("", include("workbench.live.urls")),
     path("", include("workbench.peers.urls")),
+    path("", include("workbench.backup.urls")),
     path("", include("workbench.api.urls")),
     path("", include("workbench.reconciliation.urls")),
 ]
