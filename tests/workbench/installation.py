@@ -43,8 +43,9 @@ class Installation:
         self.processes.append(subprocess.Popen(command, env=self.environment, text=True, **options))
         return self.processes[-1]
 
-    def serve(self, *options):
-        process = self.start("serve", "--port", "0", "--no-browser", *options, stdout=subprocess.PIPE)
+    def serve(self, *options, stderr=None):
+        command = ["serve", "--port", "0", "--no-browser", *options]
+        process = self.start(*command, stdout=subprocess.PIPE, stderr=stderr)
         link = next(line.split()[-1] for line in process.stdout if line.startswith("Sign in"))
         return Server(process, self.environment, link)
 
