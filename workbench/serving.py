@@ -21,7 +21,7 @@ from waitress.utilities import RequestEntityTooLarge
 from triples.errors import InputError
 from triples.files import write_text
 from triples.limits import MIB, UPLOAD_SIZE
-from workbench.accounts.links import new_link, owner, reviewer
+from workbench.accounts.links import account, new_link, owner
 from workbench.datasets.forms import too_large
 from workbench.demo import create_demo
 
@@ -46,7 +46,7 @@ class _Channel(HTTPChannel):  # type: ignore[misc]
 def sign_in_url(name: str | None = None) -> str:
     """A new one-time link, at the public address or else where the server last listened."""
     address = ADDRESS_FILE.read_text() if ADDRESS_FILE.exists() else "http://127.0.0.1:8000"
-    return (settings.PUBLIC_URL or address) + new_link(reviewer(name) if name else owner())
+    return (settings.PUBLIC_URL or address) + new_link(account(name) if name else owner())
 
 
 def run(host: str, port: int, *, demo: bool, open_browser: bool, with_worker: bool) -> None:

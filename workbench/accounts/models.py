@@ -11,3 +11,14 @@ class SignInLink(models.Model):
 
     def __str__(self) -> str:
         return f"Sign-in link for {self.user}"
+
+
+class Attempt(models.Model):
+    """A password that was tried, and is not known to be right."""
+
+    account = models.CharField(max_length=64, db_index=True)  # hashed, since people type passwords there too
+    address = models.CharField(max_length=64, db_index=True)
+    created = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    def __str__(self) -> str:
+        return f"Attempt from {self.address}"

@@ -53,7 +53,9 @@ def health(role: Annotated[Literal["worker", "beat"], Argument(help="Which proce
 
 
 def sign_in(
-    user: Annotated[str | None, Option(metavar="NAME", help="For this person, and not for yourself.")] = None,
+    user: Annotated[
+        str | None, Option(metavar="NAME", help="For this account, and not for yourself.")
+    ] = None,
 ) -> None:
     """Print another one-time sign-in link."""
     start_django(migrate=True)

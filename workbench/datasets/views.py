@@ -11,8 +11,10 @@ from workbench.datasets.forms import UploadForm
 from workbench.datasets.importing import earlier_table, own_base, start_import
 from workbench.datasets.models import Dataset, Version, versions_changed
 from workbench.datasets.preview import sealed
+from workbench.projects import access, activity
+from workbench.projects.gate import file_names
 from workbench.projects.models import Project
-from workbench.ui.requests import rename
+from workbench.ui.requests import rename, user_of
 
 
 @require_POST
@@ -27,7 +29,9 @@ def upload(request: HttpRequest, project: int | None = None, dataset: int | None
     fields, versions = form.cleaned_data, form.versions()
     if into is None:
         name = fields["dataset"] or versions[0][0]
-        within = within or Project.objects.create(name=name)
+        if within is None:
+            within = access.create_project(name, user_of(request))
+            activity.record(within, user_of(request), f"uploaded {file_names(request)} as a new dataset")
         into = within.datasets.create(name=name, base=fields["base"] or own_base())
     options = {name: fields[name] for name in ("graph", "skip_invalid")}
     return redirect(start_import(into, versions, tables=form.table_choices(), **options))

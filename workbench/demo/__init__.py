@@ -20,6 +20,7 @@ from workbench.jobs.models import Job, State
 from workbench.links.running import revise, start_run
 from workbench.linksets import keeping
 from workbench.linksets.checking import check_of
+from workbench.projects.access import create_project
 from workbench.projects.models import Project
 from workbench.replicas.changing import start_change
 from workbench.replicas.copying import start_copy
@@ -29,8 +30,10 @@ DATA = Path(__file__).parent / "data"
 
 
 def create_demo() -> None:
-    project, created = Project.objects.get_or_create(demo=True, defaults={"name": "Demo: a northern coast"})
-    if created:
+    if not Project.objects.filter(demo=True).exists():
+        project = create_project("Demo: a northern coast", owner())
+        project.demo = True
+        project.save(update_fields=["demo"])
         running.start(project, "Build the demo", build, pk=project.pk)
 
 

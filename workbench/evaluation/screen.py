@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -15,12 +16,13 @@ from triples.errors import InputError
 from workbench.datasets.models import Version
 from workbench.evaluation.models import COVERAGES, Reference
 from workbench.evaluation.references import add_reference
+from workbench.projects import activity
 from workbench.review import ledger
 from workbench.review.models import Ledger
 from workbench.ui import charts
 from workbench.ui.paging import containing, page_of_rows
 from workbench.ui.pairs import labelled, named_pairs
-from workbench.ui.requests import on_disk
+from workbench.ui.requests import on_disk, user_of
 
 # Decisions are a reference too, of the pairs that they are about.
 DECISIONS = "decisions"
@@ -69,6 +71,7 @@ def screen(request: HttpRequest, subject: Subject, frame: str, context: dict[str
 
 
 def _change(request: HttpRequest, subject: Subject, reference: Reference | None) -> HttpResponse:
+    log = partial(activity.record, subject.ledger.project, user_of(request))
     coverage = request.POST.get("coverage", "")
     coverage = coverage if coverage in COVERAGES else Coverage.COMPLETE.value
     if uploaded := request.FILES.get("file"):
@@ -77,17 +80,20 @@ def _change(request: HttpRequest, subject: Subject, reference: Reference | None)
                 reference, notes = add_reference(
                     subject.ledger, path, subject.source, subject.target, coverage
                 )
+            log(f"added the reference {reference}")
             for note in notes:
                 messages.warning(request, str(note))
         except InputError as error:
             messages.error(request, str(error))
     elif reference and "delete" in request.POST:
+        log(f"deleted the reference {reference}")
         reference.delete()
         reference.path.unlink(missing_ok=True)
         return redirect(request.path)
     elif reference:
         reference.coverage = coverage
         reference.save(update_fields=["coverage"])
+        log(f"changed what the reference {reference} covers")
     return redirect(f"{request.path}?reference={reference.pk}" if reference else request.path)
 
 

@@ -12,8 +12,10 @@ from triples.errors import InputError
 from workbench.peers import incoming, publishing, rounds
 from workbench.peers.forms import ConnectForm, OpenForm
 from workbench.peers.models import Connection, Grant
+from workbench.projects import activity
 from workbench.projects.models import Project
 from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.requests import user_of
 
 
 def _address(request: HttpRequest) -> str:
@@ -37,6 +39,7 @@ def open_dataset(request: HttpRequest, pk: int) -> HttpResponse:
     if not form.is_valid():
         return render(request, "peers/open.html", {"project": project, "form": form})
     grant, token = incoming.open_to(**form.cleaned_data)
+    activity.record(project, user_of(request), f"opened {grant.feed.dataset} to the peer {grant}")
     context = {"project": project, "grant": grant, "token": token, "address": _address(request)}
     return render(request, "peers/token.html", context)
 

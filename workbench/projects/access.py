@@ -6,6 +6,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404
 
+from workbench.projects import activity
 from workbench.projects.models import Project, Role
 
 
@@ -36,4 +37,5 @@ def visible_to(user: User) -> QuerySet[Project]:
 def create_project(name: str, owner: User) -> Project:
     project = Project.objects.create(name=name)
     project.memberships.create(user=owner, role=Role.OWNER)
+    activity.record(project, owner, "created the project")
     return project

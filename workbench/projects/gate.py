@@ -27,6 +27,7 @@ class Admission:
     subject: Model
     project: Project
     role: Role
+    unread: int  # messages that earlier requests left
 
 
 class Gate(MiddlewareMixin):
@@ -47,7 +48,7 @@ class Gate(MiddlewareMixin):
 
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
         admitted = _admission(request)
-        if admitted and admitted.route.did and _succeeded(request, response):
+        if admitted and admitted.route.did and _succeeded(request, response, admitted.unread):
             did = admitted.route.did.format(
                 it=admitted.subject, name=posted_name(request), files=file_names(request)
             )
@@ -65,21 +66,26 @@ def _admit(request: HttpRequest, route: Route, parts: dict[str, Any]) -> Admissi
         raise Http404
     project = get_object_or_404(Project, pk=first.within)
     needed = route.read if request.method in ("GET", "HEAD") else route.write
-    return Admission(route, first, project, access.require(user_of(request), project, needed))
+    role = access.require(user_of(request), project, needed)
+    return Admission(route, first, project, role, len(_messages(request)))
 
 
 def _admission(request: HttpRequest) -> Admission | None:
     return getattr(request, "admission", None)
 
 
-def _succeeded(request: HttpRequest, response: HttpResponseBase) -> bool:
-    """A view redirects after a change. If it refuses one, it draws its form again or leaves an error."""
+def _succeeded(request: HttpRequest, response: HttpResponseBase, unread: int) -> bool:
+    """A view redirects after a change. If it refuses one, it draws its form again or leaves a warning."""
     if request.method != "POST" or response.status_code != HTTPStatus.FOUND:
         return False
-    left: Any = messages.get_messages(request)
-    refused = any(message.level == messages.ERROR for message in left)
-    left.used = False  # they are still to be shown
-    return not refused
+    return all(message.level < messages.WARNING for message in _messages(request)[unread:])
+
+
+def _messages(request: HttpRequest) -> list[messages.Message]:
+    storage: Any = messages.get_messages(request)
+    waiting = list(storage)
+    storage.used = False  # they are still to be shown
+    return waiting
 
 
 def file_names(request: HttpRequest) -> str:

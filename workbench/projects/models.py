@@ -51,6 +51,7 @@ class Activity(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="activities")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     text = models.TextField()  # follows the user's name, as in "uploaded 2024.ttl"
+    pairs = models.PositiveIntegerField(default=0)  # where one line stands for a run of decisions
     created = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -58,3 +59,20 @@ class Activity(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} {self.text}"
+
+
+class Invitation(models.Model):
+    """A link that lets one person into a project. Only a hash of its token is kept."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="invitations")
+    inviter = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    role = models.PositiveSmallIntegerField(choices=Role)
+    note = models.CharField(max_length=200, blank=True)  # who it is meant for
+    digest = models.CharField(max_length=64, unique=True)
+    expires = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.note or 'someone'} as {self.get_role_display().lower()}"

@@ -73,7 +73,7 @@ ROUTES: dict[str, Route | Outside] = {
     "projects:members": Route(PROJECT, write=OWNER),
     "projects:member": Route(PROJECT, write=OWNER),
     "projects:revoke": Route(PROJECT, write=OWNER),
-    "projects:leave": Route(PROJECT, write=VIEWER),
+    "projects:leave": Route(PROJECT, "left the project", write=VIEWER),
     "jobs:health": Outside.OPEN,
     "jobs:list": Route(PROJECT),
     "jobs:job": Route(JOB),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from workbench.projects import views
+from workbench.projects import members, views
 
 app_name = "projects"
 urlpatterns = [
@@ -8,4 +8,10 @@ urlpatterns = [
     path("projects/new/", views.create, name="create"),
     path("projects/<int:pk>/", views.project, name="project"),
     path("projects/<int:pk>/rename/", views.rename_project, name="rename"),
+    path("projects/<int:pk>/activity/", views.log, name="activity"),
+    path("projects/<int:pk>/members/", members.members, name="members"),
+    path("projects/<int:pk>/members/<int:user>/", members.member, name="member"),
+    path("projects/<int:pk>/leave/", members.leave, name="leave"),
+    path("projects/<int:pk>/invitations/<int:invitation>/revoke/", members.revoke, name="revoke"),
+    path("join/<token>/", members.join, name="join"),
 ]

@@ -1,4 +1,4 @@
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -6,21 +6,24 @@ from django.views.decorators.http import require_POST
 from workbench.changes.timeline import timeline
 from workbench.links.results import counted
 from workbench.linksets import keeping
+from workbench.projects import access
 from workbench.projects.models import Project
 from workbench.replicas.questions import to_review
 from workbench.ui.paging import page_of
-from workbench.ui.requests import posted_name, rename
+from workbench.ui.requests import posted_name, rename, user_of
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    projects = Project.objects.annotate(dataset_count=Count("datasets")).order_by("-created")
+    projects = (
+        access.visible_to(user_of(request)).annotate(dataset_count=Count("datasets")).order_by("-created")
+    )
     found = projects.filter(name__icontains=request.GET.get("q", "").strip())
     return render(request, "projects/home.html", {"page": page_of(request, found)})
 
 
 @require_POST
 def create(request: HttpRequest) -> HttpResponse:
-    return redirect(Project.objects.create(name=posted_name(request) or "Untitled project"))
+    return redirect(access.create_project(posted_name(request) or "Untitled project", user_of(request)))
 
 
 def project(request: HttpRequest, pk: int) -> HttpResponse:
@@ -59,3 +62,12 @@ def rename_project(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
     rename(request, project)
     return redirect(project)
+
+
+def log(request: HttpRequest, pk: int) -> HttpResponse:
+    project = get_object_or_404(Project, pk=pk)
+    found = project.activities.select_related("user")
+    for word in request.GET.get("q", "").split()[:10]:
+        found = found.filter(Q(text__icontains=word) | Q(user__username__icontains=word))
+    context = {"project": project, "page": page_of(request, found, 50)}
+    return render(request, "projects/activity.html", context)
