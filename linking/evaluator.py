@@ -15,9 +15,11 @@ from linking.operators.aggregations import aggregate
 from linking.operators.declaration import Corpus, Floats, Measure, Rows
 from linking.rivals import as_table, from_table, identities, podium
 from linking.rule import (
+    Aggregate,
     Compare,
     Input,
     Missing,
+    Node,
     Path,
     Rule,
     Scale,
@@ -88,7 +90,7 @@ class Evaluator:
     target: Entities
     learned: dict[str, pl.DataFrame] = field(default_factory=dict)
     _kept: dict[Any, Any] = field(default_factory=dict)
-    _contest: tuple[Score, Rows, Floats] | None = field(default=None, init=False)
+    _contest: tuple[Score, Pairs, Rows, Floats] | None = field(default=None, init=False)
 
     def _once(self, key: Any, make: Callable[[], Any]) -> Any:
         if key not in self._kept:
@@ -174,6 +176,18 @@ class Evaluator:
             self.learned[key] = metric.learn(corpus, **arguments)
         return arguments | {"learned": self.learned[key]}
 
+    def learn(self, node: Score) -> None:
+        """Work out now all that the node's scores take from the whole data."""
+        if isinstance(node, Aggregate):
+            for operand in node.operands:
+                self.learn(operand)
+            if needs_rivals(node):
+                self._learn_rivals(node.operands[0])
+        elif node.submetric:
+            self.items(node).learn(node.submetric)
+        else:
+            self.arguments(node)
+
     def items(self, node: Compare) -> "Evaluator":
         """The evaluator of a node's submetric, whose entities are the node's values."""
 
@@ -216,8 +230,7 @@ class Evaluator:
             scores = self._compare(node, pairs)
         else:
             # Rivals first: looking for them scores the operand on these same pairs.
-            compete = AGGREGATORS[node.function].against_rivals
-            rivals = list(self.rivals(node.operands[0], pairs)) if compete else []
+            rivals = list(self.rivals(node.operands[0], pairs)) if needs_rivals(node) else []
             operands = np.array([*(self.score(pairs, operand, kept) for operand in node.operands), *rivals])
             scores = aggregate(node, operands, self.rule.scale, self.rule.missing)
         if node.default is not None:
@@ -228,20 +241,24 @@ class Evaluator:
 
     def rivals(self, node: Score, pairs: Pairs) -> Floats:
         """Two rows: the node's best score for each pair's source with another target, and the reverse."""
-        key = fingerprint("rivals", node, self.rule.missing)
-        sides = {"source": (self.source, self.target), "target": (self.target, self.source)}
-        if f"{key}-source" not in self.learned:
-            among, scores = self.contest(node)
-            for (name, (own, other)), ends in zip(sides.items(), among.both_ways(), strict=True):
-                found = podium(*ends, scores, len(own))
-                self.learned[f"{key}-{name}"] = as_table(found, own.terms, other.terms)
         rows = []
-        for (name, (own, other)), (entities, partners) in zip(sides.items(), pairs.both_ways(), strict=True):
-            found = self._once(
-                (key, own, name), partial(from_table, self.learned[f"{key}-{name}"], own.terms)
-            )
+        sides = zip(self._learn_rivals(node), self._both_ways(), pairs.both_ways(), strict=True)
+        for key, (own, other), (entities, partners) in sides:
+            found = self._once((key, own), partial(from_table, self.learned[key], own.terms))
             rows.append(found.rival(entities, self._once(other, partial(identities, other.terms))[partners]))
         return np.array(rows)
+
+    def _both_ways(self) -> tuple[tuple[Entities, Entities], tuple[Entities, Entities]]:
+        return (self.source, self.target), (self.target, self.source)
+
+    def _learn_rivals(self, node: Score) -> list[str]:
+        """The names under which each side's podium is in `learned`."""
+        keys = [f"{fingerprint('rivals', node, self.rule.missing)}-{side}" for side in Side]
+        if keys[0] not in self.learned:
+            among, scores = self.contest(node)
+            for key, (own, other), ends in zip(keys, self._both_ways(), among.both_ways(), strict=True):
+                self.learned[key] = as_table(podium(*ends, scores, len(own)), own.terms, other.terms)
+        return keys
 
     def contenders(self) -> Pairs:
         """The pairs among which rivals are looked for."""
@@ -254,15 +271,23 @@ class Evaluator:
 
     def contest(self, node: Score) -> tuple[Pairs, Floats]:
         """The contenders with their scores at a node."""
-        among = self.contenders()
-        self._contest = (node, among.codes(), self.score(among, node))
-        return among, self._contest[2]
+        if self._contest is None or self._contest[0] != node:
+            among = self.contenders()
+            return self.remember(node, among, self.score(among, node))
+        return self._contest[1], self._contest[3]
+
+    def remember(self, node: Score, among: Pairs, scores: Floats) -> tuple[Pairs, Floats]:
+        """Take these as the contenders and their scores at a node, wherever they were worked out."""
+        self._contest = (node, among, among.codes(), scores)
+        return among, scores
 
     def _recalled(self, node: Score, pairs: Pairs) -> Floats | None:
         """A run scores the same pairs that the search for rivals did."""
         if self._contest is None or self._contest[0] != node or not len(self._contest[1]):
             return None
-        _, codes, scores = self._contest
+        _, among, codes, scores = self._contest
+        if pairs is among:
+            return scores
         rows = np.minimum(np.searchsorted(codes, pairs.codes()), len(codes) - 1)
         return scores[rows] if np.array_equal(codes[rows], pairs.codes()) else None
 
@@ -298,6 +323,10 @@ class Evaluator:
                 closest = np.fmin if self.is_distance(node) else np.fmax
                 best[batch] = closest.reduceat(measured, np.cumsum(sizes[batch]) - sizes[batch])
         return best
+
+
+def needs_rivals(node: Node) -> bool:
+    return isinstance(node, Aggregate) and AGGREGATORS[node.function].against_rivals
 
 
 def value_pairs(left: Values, right: Values, first: Rows, second: Rows) -> tuple[Rows, Rows, Rows]:

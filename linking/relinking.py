@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from linking.candidates import plan
 from linking.entities import Entities
-from linking.evaluator import Evaluator
-from linking.operators import AGGREGATORS, METRICS
+from linking.evaluator import Evaluator, needs_rivals
+from linking.operators import METRICS
 from linking.operators.declaration import Rows
-from linking.rule import Aggregate, Compare, Path, Side, walk
-from linking.running import TOLERANCE, Run, conclude, run, score_all
+from linking.rule import Compare, Path, Side, walk
+from linking.running import TOLERANCE, Run, conclude, run, score_part
 from triples.progress import Progress, portion, silent
 
 
@@ -23,7 +23,7 @@ def obstacle(earlier: Run) -> str | None:
     if earlier.report.duplicates:
         return "the run looks for duplicates"
     for node in walk(earlier.interlink.rule.root):
-        if isinstance(node, Aggregate) and AGGREGATORS[node.function].against_rivals:
+        if needs_rivals(node):
             return "every score depends on its rivals"
         if isinstance(node, Compare) and METRICS[node.metric].learn:
             return f"{node.metric} depends on the whole data"
@@ -32,14 +32,17 @@ def obstacle(earlier: Run) -> str | None:
     return None
 
 
+def in_full(full: Run, why: str) -> Run:
+    return replace(
+        full, report=replace(full.report, method=f"Ran in full, since {why}. {full.report.method}")
+    )
+
+
 def relink(earlier: Run, before: Evaluator, after: Evaluator, progress: Progress = silent) -> Run:
     """The same as a full run on `after`. `before` is the evaluator of the earlier run."""
     interlink = earlier.interlink
     if why := obstacle(earlier):
-        full = run(interlink, after, progress)
-        return replace(
-            full, report=replace(full.report, method=f"Ran in full, since {why}. {full.report.method}")
-        )
+        return in_full(run(interlink, after, progress), why)
 
     progress("Finding the entities that changed", 0)
     fresh = {side: _changed(side, before, after) for side in Side}
@@ -63,12 +66,12 @@ def relink(earlier: Run, before: Evaluator, after: Evaluator, progress: Progress
         candidates = plan(part, interlink.verify - TOLERANCE)
         if not candidates.lossless:
             return run(interlink, after, progress)
-        found, count, _ = score_all(
-            part, candidates, interlink.verify, portion(progress, 0.2 + 0.35 * number, 0.55 + 0.35 * number)
-        )
+        step = portion(progress, 0.2 + 0.35 * number, 0.55 + 0.35 * number)
+        block = score_part(interlink, part, candidates, progress=step)
+        found = block.pairs
         ends = {"source": rows[found["source"].to_numpy()], "target": columns[found["target"].to_numpy()]}
         scored.append(pl.DataFrame(ends | {"score": found["score"].to_numpy()}))
-        compared += count
+        compared += block.compared
     counts = " source and ".join(f"{int(changed.sum()):,}" for changed in fresh.values())
     report = replace(
         earlier.report,

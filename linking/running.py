@@ -1,6 +1,10 @@
-"""Running an interlink: entities, candidates, scores, and then the links that it keeps."""
+"""Running an interlink: entities, candidates, scores, and then the links that it keeps.
 
-from collections.abc import Mapping
+A run is `prepare`, `score_part` for each of any number of parts, and `combine`. They may happen in different
+processes, each with an evaluator of its own that is given what the first one `learned`.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +14,9 @@ from linking import cardinality
 from linking.candidates import Plan, estimate_missed, plan
 from linking.diagnosis import why_no_links
 from linking.entities import Data, choose
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator, Pairs, needs_rivals
+from linking.operators.declaration import Floats
+from linking.rule import Aggregate, Score
 from linking.spec import SAME_AS, Interlink
 from triples.progress import Progress, portion, silent
 from triples.terms import OWL, SKOS
@@ -20,6 +26,8 @@ SYMMETRIC = {SAME_AS, f"<{OWL}equivalentClass>", f"<{SKOS}exactMatch>", f"<{SKOS
 
 # A mean of scores that all equal the threshold can come out a hair below it.
 TOLERANCE = 1e-9
+
+SCORED = pl.Schema({"source": pl.Int64, "target": pl.Int64, "score": pl.Float64})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +62,15 @@ class Run:
         return self.pairs.filter(status="review").drop("status")
 
 
+@dataclass(frozen=True)
+class Scored:
+    """What scoring some candidates gave."""
+
+    pairs: pl.DataFrame  # source and target, as positions, and score: those that are still in the running
+    compared: int
+    best: float | None
+
+
 def evaluator_for(interlink: Interlink, source: Data, target: Data, prefixes: Mapping[str, str]) -> Evaluator:
     """The rule on the entities that the interlink selects. Equal selections share their entities."""
     left, right = choose(source, interlink.source, prefixes), choose(target, interlink.target, prefixes)
@@ -65,22 +82,91 @@ def evaluator_for(interlink: Interlink, source: Data, target: Data, prefixes: Ma
 def run(interlink: Interlink, evaluator: Evaluator, progress: Progress = silent) -> Run:
     """Find the interlink's links. With the same data on both sides, it finds duplicates."""
     progress("Choosing candidates", 0)
-    candidates = plan(evaluator, interlink.verify - TOLERANCE, interlink.prematching)
-    scored, compared, best = score_all(evaluator, candidates, interlink.verify, portion(progress, 0.2, 0.85))
-    missed = None
-    if not candidates.lossless:
-        progress("Estimating the links missed", 0.85)
-        missed = _missed(evaluator, interlink, scored)
+    candidates = prepare(interlink, evaluator)
+    scored = score_part(interlink, evaluator, candidates, progress=portion(progress, 0.3, 0.8))
+    return combine(interlink, evaluator, candidates, [scored], portion(progress, 0.8, 1))
 
-    progress("Choosing links", 0.95)
+
+def prepare(interlink: Interlink, evaluator: Evaluator) -> Plan:
+    """The candidates. The evaluator learns what every part needs to know of the whole data."""
+    candidates = plan(evaluator, interlink.verify - TOLERANCE, interlink.prematching)
+    if candidates.expected:
+        evaluator.learn(_contested(interlink, candidates) or interlink.rule.root)
+    return candidates
+
+
+def _contested(interlink: Interlink, candidates: Plan) -> Score | None:
+    """The operand of a lead at the root. The parts score that, since rivals are known only from them all."""
+    root = interlink.rule.root
+    if candidates.contenders and isinstance(root, Aggregate) and needs_rivals(root):
+        return root.operands[0]
+    return None
+
+
+def score_part(
+    interlink: Interlink,
+    evaluator: Evaluator,
+    candidates: Plan,
+    number: int = 0,
+    parts: int = 1,
+    progress: Progress = silent,
+) -> Scored:
+    contested = _contested(interlink, candidates)
+    done: list[Scored] = []
+    for batch in candidates.index.part(number, parts).batches():
+        progress("Scoring pairs", min(sum(each.compared for each in done) * parts / candidates.expected, 1))
+        pairs = evaluator.without_selves(batch)
+        done.append(
+            _scored(pairs, evaluator.score(pairs, contested), None if contested else interlink.verify)
+        )
+    return _joined(done)
+
+
+def _scored(pairs: Pairs, scores: Floats, least: float | None) -> Scored:
+    kept = slice(None) if least is None else scores >= least - TOLERANCE
+    table = pl.DataFrame([pairs.source[kept], pairs.target[kept], scores[kept]], SCORED, orient="col")
+    best = np.fmax.reduce(scores, initial=-np.inf)
+    return Scored(table, len(pairs), float(best) if np.isfinite(best) else None)
+
+
+def _joined(parts: Sequence[Scored]) -> Scored:
+    return Scored(
+        pl.concat([pl.DataFrame(schema=SCORED), *(part.pairs for part in parts)]),
+        sum(part.compared for part in parts),
+        max((part.best for part in parts if part.best is not None), default=None),
+    )
+
+
+def _positions(scored: Scored) -> Pairs:
+    return Pairs(scored.pairs["source"].to_numpy(), scored.pairs["target"].to_numpy())
+
+
+def combine(
+    interlink: Interlink,
+    evaluator: Evaluator,
+    candidates: Plan,
+    parts: Sequence[Scored],
+    progress: Progress = silent,
+) -> Run:
+    """The run, from all its parts in their order."""
+    scored, missed = _joined(parts), None
+    if contested := _contested(interlink, candidates):
+        progress("Weighing pairs against their rivals", 0)
+        pairs, _ = evaluator.remember(contested, _positions(scored), scored.pairs["score"].to_numpy())
+        scored = _scored(pairs, evaluator.score(pairs), interlink.verify)
+    if not candidates.lossless:
+        progress("Estimating the links missed", 0.3)
+        missed = round(estimate_missed(evaluator, interlink.accept - TOLERANCE, _positions(scored)).missed)
+
+    progress("Choosing links", 0.7)
     how = RunReport(
-        pairs_compared=compared,
+        pairs_compared=scored.compared,
         method=candidates.method,
         lossless=candidates.lossless,
         estimated_missed=missed,
-        best_score=best,
+        best_score=scored.best,
     )
-    return conclude(interlink, evaluator, scored, how)
+    return conclude(interlink, evaluator, scored.pairs, how)
 
 
 def conclude(interlink: Interlink, evaluator: Evaluator, scored: pl.DataFrame, how: RunReport) -> Run:
@@ -107,29 +193,6 @@ def _overlap(evaluator: Evaluator) -> int:
     """The number of entities that are on both sides of one dataset."""
     source, target = evaluator.source, evaluator.target
     return int(source.terms.is_in(target.terms.implode()).sum()) if source.data is target.data else 0
-
-
-def score_all(
-    evaluator: Evaluator, candidates: Plan, verify: float, progress: Progress
-) -> tuple[pl.DataFrame, int, float | None]:
-    kept = [pl.DataFrame(schema={"source": pl.Int64, "target": pl.Int64, "score": pl.Float64})]
-    compared, best = 0, -np.inf
-    for batch in candidates.batches():
-        progress("Scoring pairs", min(compared / max(candidates.expected, 1), 1))
-        pairs = evaluator.without_selves(batch)
-        scores = evaluator.score(pairs)
-        compared += len(pairs)
-        best = np.fmax.reduce(scores, initial=best)
-        good = scores >= verify - TOLERANCE
-        kept.append(
-            pl.DataFrame([pairs.source[good], pairs.target[good], scores[good]], kept[0].schema, orient="col")
-        )
-    return pl.concat(kept), compared, float(best) if np.isfinite(best) else None
-
-
-def _missed(evaluator: Evaluator, interlink: Interlink, scored: pl.DataFrame) -> int:
-    found = Pairs(scored["source"].to_numpy(), scored["target"].to_numpy())
-    return round(estimate_missed(evaluator, interlink.accept - TOLERANCE, found).missed)
 
 
 def status_of(ranked: pl.DataFrame, interlink: Interlink, *, duplicates: bool) -> pl.Expr:

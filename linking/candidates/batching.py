@@ -32,13 +32,6 @@ def all_pairs(sources: Rows, targets: int) -> Iterator[Pairs]:
         yield Pairs(np.repeat(sources[start:stop], targets), np.tile(np.arange(targets), stop - start))
 
 
-def in_batches(pairs: Pairs) -> Iterator[Pairs]:
-    """Cut up pairs that are sorted by source."""
-    for span in spans(np.bincount(pairs.source)):
-        rows = slice(*np.searchsorted(pairs.source, span))
-        yield Pairs(pairs.source[rows], pairs.target[rows])
-
-
 def distinct(*parts: Pairs) -> Pairs:
     """Each pair once, sorted by source and then target."""
     codes = _sorted_codes(parts)

@@ -1,19 +1,14 @@
 """Choosing among the ways to find candidates."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
-import numpy as np
-
-from linking.candidates.batching import all_pairs, check_count, in_batches
+from linking.candidates.batching import check_count
 from linking.candidates.bounds import Bounds
 from linking.candidates.conditions import Joins
 from linking.candidates.contending import FEW
 from linking.candidates.index import Index
-from linking.evaluator import Evaluator, Pairs
-from linking.operators import AGGREGATORS
-from linking.rule import Aggregate, Node, walk
+from linking.evaluator import Evaluator, needs_rivals
+from linking.rule import walk
 from linking.spec import PreMatching
 from triples.limits import CANDIDATE_PAIRS
 
@@ -27,7 +22,8 @@ class Plan:
     method: str  # one sentence for a curator
     lossless: bool  # whether it has every pair that reaches the threshold
     expected: int  # about how many pairs it yields
-    batches: Callable[[], Iterator[Pairs]]  # each pair once; one source entity's are all in one batch
+    index: Index
+    contenders: bool = False  # whether these are the pairs among which rivals are looked for
 
 
 def plan(
@@ -58,21 +54,17 @@ def _chosen(
     affordable = min(affordable, CANDIDATE_PAIRS.value)
     exhaustive_below = min(exhaustive_below, CANDIDATE_PAIRS.value + 1)
     possible = sources * targets
-    everything = Plan("Compared all pairs.", True, possible, partial(all_pairs, np.arange(sources), targets))
+    everything = Plan("Compared all pairs.", True, possible, Index.everything(sources, targets))
     if prematching and possible:
         return _searched(evaluator, prematching)
-    if possible > FEW and any(_needs_rivals(node) for node in walk(evaluator.rule.root)):
+    if possible > FEW and any(map(needs_rivals, walk(evaluator.rule.root))):
         pairs = evaluator.contenders()
-        return Plan(ALIKE, False, len(pairs), partial(in_batches, pairs))
+        return Plan(ALIKE, False, len(pairs), Index.listing(pairs), contenders=True)
     if possible < max(exhaustive_below, 1):
         return everything
     if indexed := _indexed(evaluator, threshold, min(affordable, possible - 1)):
         return indexed
     return everything if possible <= affordable else _blocked(evaluator, threshold) or everything
-
-
-def _needs_rivals(node: Node) -> bool:
-    return isinstance(node, Aggregate) and AGGREGATORS[node.function].against_rivals
 
 
 def _indexed(evaluator: Evaluator, threshold: float, most: int) -> Plan | None:
@@ -90,7 +82,7 @@ def _indexed(evaluator: Evaluator, threshold: float, most: int) -> Plan | None:
         return None
     means = "; ".join(dict.fromkeys(join.about for join in joins))
     method = f"Compared only the pairs that can reach the threshold, found by an index ({means})."
-    return Plan(method if joins else "No pair can reach the threshold.", True, expected, index.batches)
+    return Plan(method if joins else "No pair can reach the threshold.", True, expected, index)
 
 
 # The two below import their modules on need, as SciPy is slow to load and most runs do without it.
@@ -104,7 +96,7 @@ def _searched(evaluator: Evaluator, prematching: PreMatching) -> Plan:
         f"Compared each source entity with its best hits in a text search (BM25), "
         f"at most {prematching.hit_limit} for each indexed path."
     )
-    return Plan(method, False, len(pairs), partial(in_batches, pairs))
+    return Plan(method, False, len(pairs), Index.listing(pairs))
 
 
 def _blocked(evaluator: Evaluator, threshold: float) -> Plan | None:
@@ -113,4 +105,4 @@ def _blocked(evaluator: Evaluator, threshold: float) -> Plan | None:
     if not (read := fields(evaluator)):
         return None
     pairs = likely_pairs(evaluator, read, threshold)
-    return Plan(ALIKE, False, len(pairs), partial(in_batches, pairs))
+    return Plan(ALIKE, False, len(pairs), Index.listing(pairs))

@@ -41,7 +41,7 @@ def compare(metric, name, **settings):
 def yielded(chosen):
     """A plan's pairs, checking that none comes twice and that no source is split over batches."""
     pairs, seen = [], set()
-    for batch in chosen.batches():
+    for batch in chosen.index.batches():
         assert not seen & set(batch.source)
         seen |= set(batch.source)
         pairs += zip(batch.source.tolist(), batch.target.tolist(), strict=True)

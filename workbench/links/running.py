@@ -1,6 +1,7 @@
 """Revising a task's spec, and the job that runs it."""
 
 from dataclasses import asdict
+from itertools import zip_longest
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -8,14 +9,15 @@ from django.db.models import Max
 from django.urls import reverse
 
 import linking
-from linking.relinking import relink
+from linking.relinking import in_full, obstacle, relink
 from linking.running import evaluator_for
 from triples.errors import InputError
 from triples.progress import Progress, portion
 from workbench.datasets.models import Dataset, Version
+from workbench.jobs import shards
 from workbench.jobs.models import Job
 from workbench.jobs.running import start
-from workbench.links import results
+from workbench.links import results, sharding
 from workbench.links.models import LinkTask, Result, Revision, Run, linked
 from workbench.review.models import Ledger
 
@@ -77,16 +79,26 @@ def find_links(progress: Progress, *, pk: int) -> str:
     run = Run.objects.get(pk=pk)
     if not run.results.exists():
         versions = {name: Version.objects.get(pk=version) for name, version in run.versions.items()}
-        spec, data, step = run.revision.spec, results.data_of(versions), portion(progress, 0, 0.9)
-        if run.earlier:
-            found = [_relinked(each, data, step) for each in run.earlier.results.all()]
-        else:
-            found = linking.link(spec, data, progress=step)
+        found = _found(run, versions, portion(progress, 0, 0.9))
         progress("Storing the links", 0.9)
         _record([_stored(run, position, each, versions) for position, each in enumerate(found)])
     for result in run.results.all():
         linked.send(Result, result=result)
     return reverse("links:since" if run.earlier else "links:links", args=[run.results.all()[0].pk])
+
+
+def _found(run: Run, versions: dict[str, Version], progress: Progress) -> list[linking.Run]:
+    size = max(version.report["resources"] for version in versions.values())
+    parts, data = shards.count(find_links, size, sharding.SHARD_SIZE), results.data_of(versions)
+    earlier = list(run.earlier.results.all()) if run.earlier else []
+    obstacles = [obstacle(results.load(each).run) for each in earlier]
+    if earlier and not all(obstacles):
+        return [_relinked(each, data, progress) for each in earlier]
+    if parts == 1:
+        found = linking.link(run.revision.spec, data, progress=progress)
+    else:
+        found = sharding.link(run, parts, progress)
+    return [in_full(each, why) if why else each for each, why in zip_longest(found, obstacles)]
 
 
 def _relinked(earlier: Result, data: dict[str, linking.Data], progress: Progress) -> linking.Run:
