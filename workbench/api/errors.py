@@ -22,11 +22,8 @@ class Error(Schema):
     detail: str
 
 
-class ConflictError(HttpError):
+class ConflictError(Exception):
     """The request is sound, but the project is in no state for it."""
-
-    def __init__(self, message: str) -> None:
-        super().__init__(409, message)
 
 
 def refusal(status: int, detail: str, **headers: str) -> JsonResponse:
@@ -42,6 +39,8 @@ def explain(request: HttpRequest, error: Any) -> JsonResponse:
             return refusal(403, str(error))
         case Http404():
             return refusal(404, "There is no such thing in any project of yours.")
+        case ConflictError():
+            return refusal(409, str(error))
         case InputError():
             return refusal(422, str(error))
         case ValidationError():
@@ -49,8 +48,6 @@ def explain(request: HttpRequest, error: Any) -> JsonResponse:
         case HttpError(__cause__=Exception() as cause):  # from reading the body
             known = isinstance(cause, InputError | SuspiciousOperation)
             return explain(request, cause) if known else refusal(400, f"The body is not JSON: {cause}")
-        case HttpError():
-            return refusal(error.status_code, str(error))
         case RequestDataTooBig():
             return refusal(413, "The request is too large, apart from its files.")
         case SuspiciousOperation() | MultiPartParserError():
