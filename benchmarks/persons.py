@@ -38,12 +38,13 @@ def versions(scale: float = 1) -> Path:
     return _cached(f"versions-{scale:g}", lambda folder: _write_versions(folder, scale))
 
 
-def tables(size: int = 100_000) -> Path:
+def tables(size: int = 100_000, *, whole: bool = False) -> Path:
     """A folder with source.csv and target.csv, of `size` rows each, and reference.csv (source, target).
 
-    Half of the persons are on both sides, and 60% of those differ in one fact.
+    Half of the persons are on both sides, or with `whole` all, and 60% of those differ in one fact.
     """
-    return _cached(f"tables-{size}", lambda folder: _write_tables(folder, size))
+    name, overlap = (f"tables-{size}-whole", size) if whole else (f"tables-{size}", size // 2)
+    return _cached(name, lambda folder: _write_tables(folder, size, overlap))
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,10 +147,10 @@ def _write_versions(folder: Path, scale: float) -> None:
     _write_csv(folder / "moves.csv", ("old", "new"), moves)
 
 
-def _write_tables(folder: Path, size: int) -> None:
+def _write_tables(folder: Path, size: int, overlap: int) -> None:
     population = Population()
     source = [population.person() for _ in range(size)]
-    shared = source[: size // 2]
+    shared = source[:overlap]
     target = [population.edited(one) if population.random.random() < 0.6 else one for one in shared]
     target += [population.person() for _ in range(size - len(shared))]
     numbers = population.random.sample(range(size), size)
