@@ -34,6 +34,7 @@ LEFT_OUT = {
     "contenttypes": "Django's own",
     "backup": "about the installation",
     "jobs": "about the installation; what is unfinished is started again",
+    "projects.invitation": "access",
     "projects.membership": "access",
     "reconciliation": "access",
     "review.claim": "lasts for minutes",

@@ -1,0 +1,102 @@
+"""What the first release stored, every later one must open. These expectations only ever follow the pages."""
+
+import csv
+import io
+import tarfile
+
+import pytest
+import requests
+from django.core.files import File
+
+from tests.workbench.installation import installed
+from tests.workbench.touring import FORMAT_1, at, through, tour
+from workbench.projects.models import Project
+
+H = "https://harbours.example/"
+
+
+def rows(content, *columns):
+    return [tuple(row[name] for name in columns) for row in csv.DictReader(io.StringIO(content.decode()))]
+
+
+def assert_whole(found, mark=""):
+    """`mark` follows the name of an author who came in an archive."""
+    counts = {"datasets": 5, "versions": 10, "comparisons": 5, "tasks": 1, "linksets": 2, "replicas": 1}
+    assert {kind: len(at(found, f"/{kind}/N/")) for kind in counts} == counts
+    triples = [each.count(b"\n") for each in at(found, "/versions/N/export/")]
+    assert triples == [15, 15, 4, 1, 2, 2, 2, 2, 2, 2]
+    assert at(found, "/versions/N/files/moorings.csv")[0].startswith(b"id,name\nm1,Alder Quay\n")
+
+    assert sorted(rows(at(found, "/comparisons/N/download/changes.csv")[0], "type", "old", "new")) == [
+        ("created", "", H + "elm"),
+        ("moved", H + "birch", H + "birch-haven"),
+        ("removed", H + "dock", ""),
+        ("updated", H + "alder", H + "alder"),
+    ]
+    assert "redirects.csv" in at(found, "/comparisons/N/matcher/")[0]
+    assert len(at(found, "/comparisons/N/deltas/explicit.zip")) == 1
+    assert rows(at(found, "/review/moves/N/download/decisions.csv")[0], "old", "reviewers", "comment") == [
+        (H + "birch", "reviewer" + mark, "Same quay")
+    ]
+
+    links = [("m1", H + "alder"), ("m2", H + "birch-haven"), ("m3", H + "cedar")]
+    assert rows(at(found, "/links/N/download/csv")[0], "source", "target") == links
+    assert rows(
+        at(found, "/review/links/N/download/decisions.csv")[0], "source", "decision", "reviewers"
+    ) == [
+        ("m3", "accept", "reviewer" + mark),
+        ("m4", "reject", "curator" + mark),
+    ]
+    assert "undone" in at(found, "/review/links/N/history/")[0].lower()
+    assert len(at(found, "/review/links/N/?check")) == 1
+    assert "known.csv" in at(found, "/links/N/evaluation/")[0]
+    assert "from 2 answers" in at(found, "/links/N/learn/")[0]
+
+    of_task, uploaded, repaired = at(found, "/linkset-revisions/N/download/csv")
+    assert rows(of_task, "source", "target") == links
+    assert rows(uploaded, "target") == [(H + "birch",), (H + "dock",)]
+    assert rows(repaired, "target") == [(H + "birch-haven",)]
+
+    assert "Merged: 0 conflicts" in at(found, "/replicas/N/history/")[0]
+    assert "Review 1" in at(found, "/replicas/N/")[0]
+    assert "scores.csv" in at(found, "/replicas/N/policy/")[0]
+    assert H + "terms.ttl" in at(found, "/datasets/N/")[2]
+    assert "began the list of harbours" in at(found, "/projects/N/activity/")[0]
+
+
+def tour_of(server, project):
+    with requests.Session() as session:
+        session.get(server.link, timeout=60)
+
+        def get(url):
+            response = session.get(server.address + url, timeout=60)
+            return response.status_code, response.headers["Content-Type"], response.content
+
+        return tour(get, f"/projects/{project}/")
+
+
+@pytest.mark.slow
+def test_the_archive_opens_whole(curator, work):
+    with (FORMAT_1 / "project.zip").open("rb") as file:
+        curator.post("/projects/import/", {"archive": File(file)})
+    work()
+    assert_whole(tour(through(curator), Project.objects.get().get_absolute_url()), " (imported)")
+
+
+@pytest.mark.slow
+def test_the_home_opens_whole(tmp_path):
+    with tarfile.open(FORMAT_1 / "home.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    with installed(tmp_path, on_services=False) as moorline:
+        assert_whole(tour_of(moorline.serve(), 1))
+
+
+@pytest.mark.slow
+def test_the_archive_goes_to_postgresql_and_back_to_sqlite(tmp_path):
+    with installed(tmp_path / "team", on_services=True) as team:
+        assert team.run("manage", "import_project", FORMAT_1 / "project.zip").stderr == ""
+        assert_whole(tour_of(team.serve(), 1), " (imported)")
+        assert team.run("manage", "export_project", "Harbours", tmp_path / "again.zip").stderr == ""
+    with installed(tmp_path / "laptop", on_services=False) as laptop:
+        assert laptop.run("manage", "import_project", tmp_path / "again.zip").stderr == ""
+        assert_whole(tour_of(laptop.serve(), 1), " (imported)")
