@@ -13,6 +13,7 @@ from django.apps import apps
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import models
+from django.urls import reverse
 
 from tests.workbench.installation import installed
 from tests.workbench.touring import FORMAT_1
@@ -150,11 +151,13 @@ def test_no_credential_is_archived(project, export):
         assert secret.encode() not in content
 
 
-def test_authors_are_nobody_who_can_sign_in_and_the_importer_alone_has_access(send):
+def test_authors_are_nobody_who_can_sign_in_and_the_importer_alone_has_access(send, curator):
     namesakes = [User.objects.create_user(name) for name in ("reviewer", "reviewer (imported)")]
     project = send(with_manifest(authors={"1": "reviewer", "2": "reviewer"})).context["project"]
     authors = {action.user for action in Action.objects.all()}
     assert {each.username for each in authors} == {"reviewer (imported 2)", "reviewer (imported 3)"}
+    for each in authors:
+        assert curator.post(reverse("accounts:person", args=[each.pk]), {"do": "activate"}).status_code == 404
     assert not any(each.is_active or each.has_usable_password() or each in namesakes for each in authors)
     assert [(each.user, each.get_role_display()) for each in project.memberships.all()] == [
         (owner(), "Owner")

@@ -16,6 +16,7 @@ from workbench.accounts.models import SignInLink
 
 LIFETIME = timedelta(hours=24)
 CURATOR = "curator"
+IMPORTED = r" \(imported( \d+)?\)$"  # ends the name of an archive's author, who is no person here
 
 
 def reviewer(name: str) -> User:

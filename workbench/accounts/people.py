@@ -3,7 +3,7 @@
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import BadRequest
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -11,7 +11,7 @@ from django.utils.http import urlencode
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from workbench.accounts.links import CURATOR, address_of, new_link
+from workbench.accounts.links import CURATOR, IMPORTED, address_of, new_link
 from workbench.accounts.models import SignInLink
 from workbench.ui.paging import page_of
 
@@ -23,8 +23,12 @@ CHANGES = {
 }
 
 
+def _persons() -> QuerySet[User]:
+    return User.objects.exclude(is_active=False, username__regex=IMPORTED)
+
+
 def people(request: HttpRequest) -> HttpResponse:
-    found = User.objects.filter(username__icontains=request.GET.get("q", "").strip())
+    found = _persons().filter(username__icontains=request.GET.get("q", "").strip())
     listed = found.annotate(projects=Count("memberships")).order_by("-is_active", "username")
     return render(request, "accounts/people.html", {"page": page_of(request, listed), "curator": CURATOR})
 
@@ -32,7 +36,7 @@ def people(request: HttpRequest) -> HttpResponse:
 @require_POST
 @never_cache
 def person(request: HttpRequest, pk: int) -> HttpResponse:
-    person, action = get_object_or_404(User, pk=pk), request.POST.get("do", "")
+    person, action = get_object_or_404(_persons(), pk=pk), request.POST.get("do", "")
     if action != "reset" and action not in CHANGES:
         raise BadRequest
     if person == request.user or person.username == CURATOR:  # so an administrator always remains

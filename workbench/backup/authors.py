@@ -6,7 +6,7 @@ import re
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 
-MARK = r" \(imported( \d+)?\)$"
+from workbench.accounts.links import IMPORTED
 
 
 def stand_ins(names: dict[str, str]) -> dict[int, int]:
@@ -14,7 +14,7 @@ def stand_ins(names: dict[str, str]) -> dict[int, int]:
     found: dict[int, int] = {}
     taken: set[int] = set()
     for number, name in names.items():
-        plain = "".join(filter(str.isprintable, re.sub(MARK, "", name)))[:120]
+        plain = "".join(filter(str.isprintable, re.sub(IMPORTED, "", name)))[:120]
         for count in itertools.count(1):
             user, _ = User.objects.get_or_create(
                 username=f"{plain} (imported)" if count == 1 else f"{plain} (imported {count})",

@@ -1,10 +1,8 @@
 from pathlib import Path
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.core.management import BaseCommand, CommandParser
 
-from triples.errors import InputError
 from workbench.accounts import links
 from workbench.backup.deleting import delete_project
 from workbench.backup.importing import new_project, read_archive
@@ -20,9 +18,7 @@ class Command(BaseCommand):
 
     def handle(self, *unused: Any, archive: Path, owner: str | None, **options: Any) -> None:
         prepare_database()
-        user = User.objects.filter(username=owner, is_active=True).first() if owner else links.owner()
-        if user is None:
-            raise InputError(f"nobody who can sign in is named “{owner}”.")
+        user = links.account(owner) if owner else links.owner()
         project = new_project(archive, user)
         try:
             read_archive(project, archive, user, lambda stage, done: None)
