@@ -2,13 +2,13 @@ import json
 import re
 
 import pytest
-from django.test import Client
 
 import linking
+from tests.workbench.people import member
 from tests.workbench.test_link_tasks import SPEC
-from workbench.accounts.links import reviewer
 from workbench.datasets.models import Dataset
 from workbench.links.models import LinkTask
+from workbench.projects.models import Role
 from workbench.review.models import Decision
 from workbench.review.spot_checks import wilson
 
@@ -69,9 +69,7 @@ def desk(curator, upload, work):
 
 
 def colleague(name):
-    client = Client()
-    client.force_login(reviewer(name))
-    return Desk(client)
+    return Desk(member(name, LinkTask.objects.get().project, Role.REVIEWER))
 
 
 def test_downloads_counts_and_evaluation_follow_at_once(desk):

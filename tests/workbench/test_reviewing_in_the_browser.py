@@ -75,7 +75,16 @@ def test_two_reviewers_at_once_lose_and_double_nothing(page, browser, server):
     url = open_desk(page)
     with browser.new_context() as context:
         other = context.new_page()
-        other.goto(server.sign_in_link("--user", "second"))
+        page.locator(".crumbs a").first.click()
+        page.get_by_role("link", name="Members").click()
+        page.get_by_role("button", name="Make an invitation link").click()
+        other.goto(page.get_by_label("Send this invitation").input_value())
+        other.get_by_label("Name", exact=True).fill("second")
+        for label in ("Password", "The same again"):
+            other.get_by_label(label, exact=True).fill("slack water at noon")
+        other.get_by_role("button", name="Join").click()
+        expect(other.get_by_role("link", name="Members")).to_be_visible()
+        page.goto(url)
         other.goto(url)
         judged = []
         for _ in range(len(NAMES) // 2):

@@ -10,14 +10,13 @@ from ninja import Field, Query, Router, Schema, Status
 from triples.errors import InputError
 from triples.terms import as_iri
 from workbench.api.errors import ConflictError
-from workbench.api.records import find, log
+from workbench.api.records import find
 from workbench.api.schemas import Body, Paging, one_of
 from workbench.changes.models import Comparison
 from workbench.links.models import Result
 from workbench.linksets.models import Linkset
 from workbench.projects.models import Role
 from workbench.replicas.models import Replica
-from workbench.review import ledger
 from workbench.review.queue import LISTS, Queue, queue_of
 from workbench.ui.requests import user_of
 
@@ -100,14 +99,9 @@ def _add_operations(model: type[Model]) -> None:
         for source, target in pairs:
             if not queue.knows(source, target):
                 raise InputError(f"{source} and {target} are no pair of {record}.")
-        key, versions = (
-            f"{queue.ledger.pk}-{body.key or uuid.uuid4().hex}",
-            [queue.source.pk, queue.target.pk],
+        action = queue.decide(
+            user_of(request), body.key or uuid.uuid4().hex, body.verdict, pairs, body.comment
         )
-        action = ledger.record(
-            queue.ledger, user_of(request), key, body.verdict, pairs, versions, body.comment
-        )
-        log(request, record, f"said “{body.verdict}” to {len(pairs):,} of the pairs in {record}")
         return Status(201, action)
 
     list_pairs.__name__, decide_pairs.__name__ = f"list_{name}_pairs", f"decide_{name}_pairs"

@@ -36,6 +36,7 @@ def queue(pk: int) -> Queue:
     return Queue(
         kind="moves",
         pk=pk,
+        name=f"the moves in {dataset}, {comparison}",
         run=comparison.run,
         frame="changes/comparison.html",
         context=partial(context_of, comparison),
@@ -47,7 +48,7 @@ def queue(pk: int) -> Queue:
         revision=revision,
         source=comparison.old,
         target=comparison.new,
-        settled=loaded.labelled(found.pairs).select(
+        settle=lambda: loaded.labelled(found.pairs).select(
             "status",
             "reason",
             source="old",

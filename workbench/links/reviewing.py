@@ -29,6 +29,7 @@ def queue(pk: int) -> Queue:
     return Queue(
         kind="links",
         pk=pk,
+        name=f"the links of {result.task}",
         run=f"result-{pk}",
         frame="links/result.html",
         context=partial(context_of, result),
@@ -40,7 +41,7 @@ def queue(pk: int) -> Queue:
         revision=revision,
         source=result.source,
         target=result.target,
-        settled=results.settled(result).pairs.with_columns(reason=reason).drop("decision"),
+        settle=lambda: results.settled(result).pairs.with_columns(reason=reason).drop("decision"),
         automatic=loaded.run.links,
         threshold=interlink.accept,
         evidence=partial(_evidence, result),

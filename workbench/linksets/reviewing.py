@@ -45,6 +45,7 @@ def queue(pk: int) -> Queue:
     return Queue(
         kind="repairs",
         pk=pk,
+        name=f"the repairs of {linkset}",
         run=latest.key,
         frame="linksets/linkset.html",
         context=partial(context_of, linkset),
@@ -56,7 +57,7 @@ def queue(pk: int) -> Queue:
         revision=revision,
         source=source,
         target=target,
-        settled=labelled(
+        settle=lambda: labelled(
             pairs.select(*PAIR, "score", status=status, reason="doubt").lazy(), source, target
         ).collect(),
         automatic=links.filter(pl.col("doubt").is_null(), ~pl.col("held")),

@@ -29,7 +29,7 @@ class Subject:
 @dataclass(frozen=True)
 class Route:
     subject: Subject | None  # None for a review queue, whose `kind` is one of QUEUES
-    # The log's line for a POST that succeeded. It may name {it} as it was, the posted {name}, and the {files}.
+    # The log's line for a POST that succeeded. It may name {it} as it was, the posted {name} and {files}.
     did: str = ""
     read: Role = VIEWER
     write: Role = EDITOR

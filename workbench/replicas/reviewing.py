@@ -47,6 +47,7 @@ def queue(pk: int) -> Queue:
     return Queue(
         kind="conflicts",
         pk=pk,
+        name=f"the conflicts in {replica}",
         run=preview.key,
         frame="replicas/replica.html",
         context=partial(context_of, replica),
@@ -58,7 +59,7 @@ def queue(pk: int) -> Queue:
         revision=revision,
         source=preview.source,
         target=preview.target,
-        settled=settled,
+        settle=lambda: settled,
         automatic=settled.clear(),
         evidence=partial(_evidence, preview, questions),
         counterparts=lambda: pl.Series(dtype=pl.String),

@@ -6,6 +6,7 @@ from datetime import timedelta
 import polars as pl
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from linking.evaluation import PAIR
@@ -27,8 +28,7 @@ def hand_out(queue: Queue, user: User, waiting: pl.DataFrame, holding: Ends | No
     """
     ledger.lock(queue.ledger)
     claims = queue.ledger.claims
-    claims.filter(expires__lt=timezone.now()).delete()
-    release(queue, user)
+    claims.filter(Q(expires__lt=timezone.now()) | Q(user=user)).delete()
     meanwhile = Decision.objects.filter(action__ledger=queue.ledger, action__gt=queue.revision)
     busy = [*claims.values_list(*PAIR), *meanwhile.values_list(*PAIR), *filter(None, [holding])]
     free = waiting.filter(
@@ -39,7 +39,9 @@ def hand_out(queue: Queue, user: User, waiting: pl.DataFrame, holding: Ends | No
     return handed
 
 
+@transaction.atomic
 def release(queue: Queue, user: User) -> None:
+    ledger.lock(queue.ledger)  # or this and the sweep of expired claims could each wait for the other
     queue.ledger.claims.filter(user=user).delete()
 
 

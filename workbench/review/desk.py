@@ -7,13 +7,14 @@ from typing import Any
 import polars as pl
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, QueryDict
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from linking.evaluation import PAIR
 from triples.terms import as_iri
 from workbench.datasets.search import search
+from workbench.projects.gate import may
 from workbench.review import claims, ledger
 from workbench.review.claims import Ends
 from workbench.review.models import Verdict
@@ -34,7 +35,9 @@ def page(request: HttpRequest, queue: Queue, template: str, **context: Any) -> H
 def desk(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     queue = queue_of(kind, pk)
     asked = _card(request, queue, _ends(request.GET, queue)) if "source" in request.GET else ""
-    return page(request, queue, "desk", asked=asked)
+    if may(request)["may"]["review"]:
+        return page(request, queue, "desk", asked=asked)
+    return page(request, queue, "pair", asked=asked) if asked else redirect(queue.url("table"))
 
 
 def _ends(fields: QueryDict, queue: Queue) -> Ends:
@@ -129,10 +132,7 @@ def record(request: HttpRequest, queue: Queue, pairs: list[Ends]) -> str:
     verdict, key = request.POST.get("verdict", ""), request.POST.get("key", "")[:40] or uuid.uuid4().hex
     if verdict not in Verdict.values:
         raise BadRequest
-    comment, versions = request.POST.get("comment", "").strip(), [queue.source.pk, queue.target.pk]
-    return ledger.record(
-        queue.ledger, user_of(request), f"{queue.ledger.pk}-{key}", verdict, pairs, versions, comment
-    ).key
+    return queue.decide(user_of(request), key, verdict, pairs, request.POST.get("comment", "").strip()).key
 
 
 @require_POST
@@ -144,7 +144,7 @@ def undo_last(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     ends = list(action.decisions.values_list(*PAIR)[:2]) if action else []
     if action is None or len(ends) != 1:
         return HttpResponse(status=204)
-    ledger.undo(action, user)
+    queue.undo(action, user)
     return HttpResponse(_card(request, queue_of(kind, pk), ends[0]))
 
 

@@ -52,10 +52,11 @@ def record(
 
 
 @transaction.atomic
-def undo(action: Action, user: User) -> None:
-    """Whatever stood before the action stands again."""
+def undo(action: Action, user: User) -> bool:
+    """Whatever stood before the action stands again. False if it was undone already."""
     lock(action.ledger)
-    action.ledger.actions.get_or_create(undoes=action, defaults={"key": f"undo-{action.pk}", "user": user})
+    fields = {"key": f"undo-{action.pk}", "user": user}
+    return action.ledger.actions.get_or_create(undoes=action, defaults=fields)[1]
 
 
 def lock(ledger: Ledger) -> None:

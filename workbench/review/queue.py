@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import polars as pl
+from django.contrib.auth.models import User
+from django.db import transaction
 from django.http import Http404
 from django.urls import reverse
 from django.utils.module_loading import import_string
@@ -13,8 +15,9 @@ from django.utils.module_loading import import_string
 from linking import Explanation
 from linking.evaluation import PAIR
 from workbench.datasets.models import Version
+from workbench.projects import activity
 from workbench.review import ledger
-from workbench.review.models import Ledger
+from workbench.review.models import Action, Ledger, Verdict
 from workbench.ui.aligned import Row
 from workbench.ui.names import Name
 from workbench.ui.pairs import Pair, named_pairs
@@ -51,6 +54,7 @@ class Evidence:
 class Queue:
     kind: str
     pk: int
+    name: str  # in the project's log
     run: str  # names the automatic matches, and changes when they do
     frame: str  # the template whose heading and tabs surround the desk
     context: Callable[[], dict[str, Any]]  # for that template
@@ -63,7 +67,7 @@ class Queue:
     source: Version
     target: Version
     # source, target, score, status, reason, source_label and target_label, after decisions, best first
-    settled: pl.DataFrame
+    settle: Callable[[], pl.DataFrame]
     automatic: pl.DataFrame  # the pairs that were matched without a person
     threshold: float | None = None  # of a rule that answers can teach
     evidence: Callable[[str, str], Evidence]
@@ -95,6 +99,11 @@ class Queue:
         return self.url(source=source[1:-1], target=target[1:-1])
 
     @cached_property
+    def settled(self) -> pl.DataFrame:
+        """Put off until it is needed, since it reads the whole ledger and a verdict need not."""
+        return self.settle()
+
+    @cached_property
     def pairs(self) -> pl.DataFrame:
         """`settled`, with each pair's `decision` and `voters`, and whether it has `returned` to the queue."""
         outcomes = ledger.outcomes(self.ledger.pk)
@@ -119,12 +128,30 @@ class Queue:
         return self.pairs.filter(LISTS.get(name, LISTS["review"])[1])
 
     def knows(self, source: str, target: str) -> bool:
-        if not self.settled.filter(source=source, target=target).is_empty():
-            return True
         ends = ((self.source, source), (self.target, target))
-        return self.is_of_resources and not any(
+        in_the_data = self.is_of_resources and not any(
             version.catalogue().filter(resource=term).collect().is_empty() for version, term in ends
         )
+        return in_the_data or not self.settled.filter(source=source, target=target).is_empty()
+
+    @transaction.atomic
+    def decide(
+        self, user: User, key: str, verdict: str, pairs: list[tuple[str, str]], comment: str
+    ) -> Action:
+        """A person's verdict, for the ledger and the log. The same key a second time adds nothing."""
+        ledger.lock(self.ledger)
+        key, versions = f"{self.ledger.pk}-{key}", [self.source.pk, self.target.pk]
+        if earlier := self.ledger.actions.filter(key=key).first():
+            return earlier
+        did = "commented on" if verdict == Verdict.COMMENT else "reviewed"
+        activity.tally(self.ledger.project, user, f"{did} {self.name}", len(pairs))
+        return ledger.record(self.ledger, user, key, verdict, pairs, versions, comment)
+
+    @transaction.atomic
+    def undo(self, action: Action, user: User) -> None:
+        if ledger.undo(action, user):
+            did = f"undid verdicts of {action.user} on {self.name}"
+            activity.tally(self.ledger.project, user, did, action.decisions.count())
 
 
 def queue_of(kind: str, pk: int) -> Queue:

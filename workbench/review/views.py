@@ -76,7 +76,7 @@ def history(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
 def undo(request: HttpRequest, kind: str, pk: int, action: int) -> HttpResponse:
     queue = queue_of(kind, pk)
     undone = get_object_or_404(queue.ledger.actions, pk=action, undoes=None)
-    ledger.undo(undone, user_of(request))
+    queue.undo(undone, user_of(request))
     count = undone.decisions.count()
     messages.success(request, f"Undone, for {count:,} pair{'s' * (count != 1)}.")
     return redirect(queue.url("table" if "table" in request.POST else "history"))
