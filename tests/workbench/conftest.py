@@ -22,6 +22,11 @@ def curator(client, db, settings, tmp_path):
 
 
 @pytest.fixture
+def quick_hashing(settings):
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+
+
+@pytest.fixture
 def work():
     """Runs the waiting jobs here, as a worker would."""
 
