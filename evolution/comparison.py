@@ -10,9 +10,10 @@ from evolution.delta import Delta
 from evolution.difference import Difference, difference
 from evolution.matching import DECISIONS, Matcher, Matching, overrule
 from evolution.moves import DefaultMatcher
+from triples.graphs import Triples, as_table
 from triples.progress import Progress, portion, silent
 from triples.reading import count
-from triples.terms import SPO, Table, as_iri
+from triples.terms import SPO, as_iri
 
 
 @dataclass(frozen=True)
@@ -76,20 +77,21 @@ class Comparison:
 
 
 def compare(
-    old: Table,
-    new: Table,
+    old: Triples,
+    new: Triples,
     *,
     matcher: Matcher | None = None,
     ignore: Collection[str] = (),
     decisions: pl.DataFrame | None = None,
     progress: Progress = silent,
 ) -> Comparison:
-    """Compare two tables that `triples.read` or `triples.ingest` made.
+    """Compare two rdflib graphs, or tables that `triples.read` or `triples.ingest` made.
 
     `ignore` lists predicates that make no resource count as changed. `decisions` has the columns old,
     new and decision (accept, reject or unsure), and overrules the matcher.
     """
     progress("Comparing triples", 0)
+    old, new = as_table(old), as_table(new)
     found = difference(old, new)
     matching = (matcher or DefaultMatcher())(old.lazy(), new.lazy(), found, portion(progress, 0.3, 0.9))
     progress("Classifying changes", 0.9)

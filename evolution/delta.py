@@ -7,6 +7,7 @@ import polars as pl
 
 from triples.blanks import COMPONENT, label_blanks, set_apart
 from triples.errors import InputError
+from triples.graphs import Triples, as_table
 from triples.terms import HAS_BLANK, SPO, Table
 
 
@@ -39,7 +40,7 @@ def explicit_delta(old: Table, new: Table) -> Delta:
     return Delta(removed=without(old, new).collect(), added=without(new, old).collect())
 
 
-def apply(old: Table, delta: Delta, *, force: bool = False) -> pl.DataFrame:
+def apply(old: Triples, delta: Delta, *, force: bool = False) -> pl.DataFrame:
     """The version that the delta makes of `old`, or of its closure if the delta's kind says so.
 
     Raises `InputError` if the delta is not applicable or removes what is not there. With `force`,
@@ -50,7 +51,7 @@ def apply(old: Table, delta: Delta, *, force: bool = False) -> pl.DataFrame:
             f"this {delta.kind} delta does not reproduce the new version: it leaves out additions that "
             "the old version entails only through triples that it removes. Use an explicit-dense delta"
         )
-    base, removed = _base(old, delta), label_blanks(delta.removed)
+    base, removed = _base(as_table(old), delta), label_blanks(delta.removed)
     if not force and not (lacking := _lacking(base, removed)).is_empty():
         subject = "its closure" if delta.kind.applies_to_closure else "it"
         raise InputError(

@@ -7,6 +7,8 @@ import polars as pl
 
 from evolution.comparison import Comparison
 
+__all__ = ["Repair", "Step", "repair"]
+
 TRIPLE = ["source", "link_type", "target"]
 ENDS = ("source", "target")
 

@@ -4,7 +4,7 @@ from linking.authoring import learn, outline, suggest
 from linking.entities import Data
 from linking.evaluation import Coverage, Evaluation, evaluate
 from linking.explanation import Explanation
-from linking.linker import link
+from linking.linker import explain, link
 from linking.linksets import read_links
 from linking.lsl import read_spec, write_spec
 from linking.running import Run
@@ -18,6 +18,7 @@ __all__ = [
     "Run",
     "Spec",
     "evaluate",
+    "explain",
     "learn",
     "link",
     "outline",

@@ -13,10 +13,11 @@ import polars as pl
 from linking.rule import LanguageFilter, Path, PropertyFilter, Step
 from linking.spec import Selection
 from triples.describe import resources
+from triples.graphs import Triples, as_table
 from triples.prefixes import expand, well_known
 from triples.query import select
 from triples.reading import DEFAULT_BASE
-from triples.terms import TYPE, Table, is_blank, is_iri, is_literal, language, text
+from triples.terms import TYPE, is_blank, is_iri, is_literal, language, text
 
 NODE = pl.col("node")
 TESTS: dict[str, Callable[[pl.Expr, Any], pl.Expr]] = {
@@ -33,12 +34,11 @@ CLASS_PATTERN = re.compile(rf"\s*[?$](\w+)\s+(a|{_NAME})\s+({_NAME})\s*\.?\s*")
 ANYTHING_PATTERN = re.compile(r"\s*[?$](\w+)\s+[?$](?!\1\b)(\w+)\s+[?$](?!\1\b|\2\b)\w+\s*\.?\s*")
 
 
-@dataclass(frozen=True, eq=False)
 class Data:
     """A dataset to link. `base` is the one that it was read with, under which a table's rows live."""
 
-    triples: Table
-    base: str = DEFAULT_BASE
+    def __init__(self, triples: Triples, base: str = DEFAULT_BASE) -> None:
+        self.triples, self.base = as_table(triples), base
 
     @cached_property
     def columns(self) -> dict[str, str]:

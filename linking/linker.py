@@ -4,12 +4,15 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from linking import explaining
 from linking.decisions import overrule
 from linking.entities import Data
+from linking.explanation import Explanation
 from linking.running import Run, evaluator_for, run
 from linking.spec import Spec
 from triples.errors import InputError
 from triples.progress import Progress, portion, silent
+from triples.terms import as_iri
 
 
 def link(
@@ -40,6 +43,13 @@ def link(
             found = overrule(found, decisions.filter(ours))
         runs.append(found)
     return runs
+
+
+def explain(run: Run, data: Mapping[str, Data], source: str, target: str) -> Explanation:
+    """The tree behind the score that a run gives any pair of IRIs, be it a link or not."""
+    interlink, pair = run.interlink, pl.DataFrame({"source": [as_iri(source)], "target": [as_iri(target)]})
+    ends = data[interlink.source.source], data[interlink.target.source]
+    return explaining.explain(*explaining.on_pairs(interlink.rule, *ends, pair, run.learned), {})[0]
 
 
 def source_ids(spec: Spec) -> list[str]:

@@ -58,6 +58,11 @@ class Run:
         return self.pairs.filter(status="accepted").drop("status")
 
     @property
+    def triples(self) -> pl.DataFrame:
+        """The links as a table of triples."""
+        return self.links.select(s="source", p=pl.lit(self.interlink.link_type), o="target")
+
+    @property
     def review(self) -> pl.DataFrame:
         return self.pairs.filter(status="review").drop("status")
 

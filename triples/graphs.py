@@ -2,7 +2,7 @@
 
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import polars as pl
 import pyoxigraph
@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from rdflib import Graph
     from rdflib.term import Identifier
 
+Triples: TypeAlias = "Table | Graph"  # what the library's entry points take
 
-def as_table(data: "Table | Graph") -> Table:
+
+def as_table(data: Triples) -> Table:
     """A graph's triples, as `read` would give them from a file. A table is returned as it is."""
     if isinstance(data, pl.DataFrame | pl.LazyFrame):
         return data

@@ -26,7 +26,8 @@ from evolution.merging.sides import (
     set_aside,
     standing,
 )
-from triples.terms import HAS_BLANK, SPO, Table
+from triples.graphs import Triples, as_table
+from triples.terms import HAS_BLANK, SPO
 
 UNIT = ["unit_s", "unit_p", "unit_o"]
 STRATEGY = pl.col("strategy")
@@ -78,12 +79,12 @@ class Merge:
 
 
 def merge(
-    base: pl.DataFrame,
-    source: Side,
-    target: Side,
+    base: Triples,
+    source: "Side | Triples",
+    target: "Side | Triples",
     policy: Policy,
     *,
-    schema: Table | None = None,
+    schema: "Triples | None" = None,
     metadata: Metadata | None = None,
     moves: pl.DataFrame | None = None,
     answers: pl.DataFrame | None = None,
@@ -93,6 +94,10 @@ def merge(
     The schema is taken from the data and from `schema`. `moves` (old, new) are the source's, which the
     target's edits follow. `answers` (s, p, o, decision) are reviewers' verdicts on conflicting values.
     """
+    base = as_table(base).lazy().collect()
+    source, target = (
+        side if isinstance(side, Side) else Side(as_table(side).lazy().collect()) for side in (source, target)
+    )
     metadata, original = metadata or Metadata(), target.triples
     strategies = {predicate: each.strategy for predicate, each in policy.predicates.items() if each.strategy}
     used = {policy.strategy, *strategies.values()}
@@ -106,7 +111,7 @@ def merge(
     strategy = pl.col("unit_p").replace_strict(strategies, default=policy.strategy, return_dtype=pl.Int8)
     quiet, then, ours, theirs = set_aside(base, source, target)
     rows = standing(then, ours, theirs).with_columns(strategy=strategy)
-    known = Schema.of(quiet, rows.filter(COMBINED), *([] if schema is None else [schema]))
+    known = Schema.of(quiet, rows.filter(COMBINED), *([] if schema is None else [as_table(schema)]))
     # Only a judged property, a blank node or a removal by the target can make a conflict.
     may_conflict = pl.col("unit_p").is_in(list(kinds(known, policy))) | TARGET_REMOVED | HAS_BLANK
     changed = rows.filter(STRATEGY > 2, ~(IN_BASE & IN_SOURCE & IN_TARGET), may_conflict)
