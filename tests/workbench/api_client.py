@@ -1,7 +1,6 @@
 """Calling the API over HTTP, and a project that has one of everything."""
 
 import time
-from contextlib import contextmanager
 
 import httpx
 from django.core.signals import request_finished, request_started
@@ -25,16 +24,22 @@ LINKS = f"<{EX}photo> {SAME_AS} <{EX}a> .\n"
 PATCH = f'A <{EX}e> {LABEL} "New Pier" .\n'
 
 
-@contextmanager
-def in_process():
-    """A transport to the application itself, which leaves the test's transaction open as Django's client does."""
-    for signal in (request_started, request_finished):
-        signal.disconnect(close_old_connections)
-    try:
-        yield httpx.WSGITransport(get_wsgi_application())
-    finally:
+class InProcess(httpx.WSGITransport):
+    """To the application itself. It leaves the test's transaction open, as Django's own client does."""
+
+    def __init__(self):
+        super().__init__(get_wsgi_application())
+
+    def handle_request(self, request):
         for signal in (request_started, request_finished):
-            signal.connect(close_old_connections)
+            signal.disconnect(close_old_connections)
+        try:
+            response = super().handle_request(request)
+            response.read()
+            return response
+        finally:
+            for signal in (request_started, request_finished):
+                signal.connect(close_old_connections)
 
 
 class Caller(httpx.Client):

@@ -14,8 +14,8 @@ from tests.workbench.api_client import (
     SAME_AS,
     SPEC,
     Caller,
+    InProcess,
     furnish,
-    in_process,
 )
 from workbench.api import root
 from workbench.api.models import Token
@@ -26,8 +26,8 @@ from workbench.projects.models import Project, Role
 
 @pytest.fixture
 def caller(curator, work):
-    with in_process() as transport:
-        yield lambda token: Caller(token, work=work, transport=transport)
+    transport = InProcess()
+    return lambda token: Caller(token, work=work, transport=transport)
 
 
 @pytest.fixture

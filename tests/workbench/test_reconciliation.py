@@ -98,7 +98,7 @@ def test_any_site_may_read_the_answers_and_the_refusals(address):
         (stranger.options(address), 204),
         (stranger.post(address, {"queries": "{"}), 400),
         (stranger.post(address, {"queries": '{"q": {"limit": "many"}}'}), 400),
-        (stranger.post(address, {"queries": json.dumps(dict.fromkeys(range(51), {}))}), 413),
+        (stranger.post(address, {"queries": json.dumps({key: {} for key in range(51)})}), 413),
         (stranger.get(f"{address}/suggest/type?cursor=x"), 400),
         (stranger.get(f"{address}/preview?id=nothing"), 404),
     ]:

@@ -36,9 +36,7 @@ def list_projects(request: HttpRequest) -> Any:
 
 @router.post("/projects", response={201: Project})
 def create_project(request: HttpRequest, body: NewProject) -> Any:
-    project = access.create_project(body.name, user_of(request))
-    log(request, project, "created the project")
-    return Status(201, project)
+    return Status(201, access.create_project(body.name, user_of(request)))
 
 
 @router.get("/projects/{int:id}", response=Project)
