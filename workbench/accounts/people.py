@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 from workbench.accounts.links import CURATOR, IMPORTED, address_of, new_link
 from workbench.accounts.models import SignInLink
 from workbench.ui.paging import page_of
+from workbench.ui.requests import searched
 
 CHANGES = {
     "deactivate": ("is_active", False, "can no longer sign in"),
@@ -28,7 +29,7 @@ def _persons() -> QuerySet[User]:
 
 
 def people(request: HttpRequest) -> HttpResponse:
-    found = _persons().filter(username__icontains=request.GET.get("q", "").strip())
+    found = _persons().filter(username__icontains=searched(request))
     listed = found.annotate(projects=Count("memberships")).order_by("-is_active", "username")
     return render(request, "accounts/people.html", {"page": page_of(request, listed), "curator": CURATOR})
 

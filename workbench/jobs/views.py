@@ -8,7 +8,7 @@ from workbench.jobs import running
 from workbench.jobs.models import Job, Process, Role
 from workbench.projects.models import Project
 from workbench.ui.paging import page_of
-from workbench.ui.requests import is_fragment
+from workbench.ui.requests import is_fragment, searched
 
 
 @login_not_required
@@ -19,7 +19,7 @@ def health(request: HttpRequest) -> HttpResponse:
 
 def jobs(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
-    found = project.jobs.filter(title__icontains=request.GET.get("q", "").strip())
+    found = project.jobs.filter(title__icontains=searched(request))
     return render(request, "jobs/list.html", {"project": project, "page": page_of(request, found)})
 
 

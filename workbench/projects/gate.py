@@ -94,7 +94,12 @@ def file_names(request: HttpRequest) -> str:
     return ", ".join(names[:FILES_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
+def role_in(request: HttpRequest) -> int:
+    """The user's role in the project of this page, or 0 on a page of no project."""
+    return admitted.role if (admitted := _admission(request)) else 0
+
+
 def may(request: HttpRequest) -> dict[str, Any]:
     """Lets templates leave out the controls that the gate would refuse."""
-    role = admitted.role if (admitted := _admission(request)) else 0
+    role = role_in(request)
     return {"may": {"review": role >= Role.REVIEWER, "edit": role >= Role.EDITOR, "own": role >= Role.OWNER}}

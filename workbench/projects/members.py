@@ -15,7 +15,7 @@ from workbench.accounts.links import address_of
 from workbench.projects import access, activity, membership
 from workbench.projects.models import Invitation, Project, Role
 from workbench.ui.paging import page_of
-from workbench.ui.requests import posted_name, user_of
+from workbench.ui.requests import posted_name, searched, user_of
 
 ROLES = {
     Role.VIEWER: "Reads and downloads everything.",
@@ -38,7 +38,7 @@ def members(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST":
         path = membership.invite(project, user_of(request), _posted_role(request), posted_name(request))
         link = address_of(request, path)
-    found = project.memberships.filter(user__username__icontains=request.GET.get("q", "").strip())
+    found = project.memberships.filter(user__username__icontains=searched(request))
     context = {
         "project": project,
         "page": page_of(request, found.select_related("user").order_by("-role", "user__username")),

@@ -10,14 +10,14 @@ from workbench.projects import access
 from workbench.projects.models import Project
 from workbench.replicas.questions import to_review
 from workbench.ui.paging import page_of
-from workbench.ui.requests import posted_name, rename, user_of
+from workbench.ui.requests import posted_name, rename, searched, user_of
 
 
 def home(request: HttpRequest) -> HttpResponse:
     projects = (
         access.visible_to(user_of(request)).annotate(dataset_count=Count("datasets")).order_by("-created")
     )
-    found = projects.filter(name__icontains=request.GET.get("q", "").strip())
+    found = projects.filter(name__icontains=searched(request))
     return render(request, "projects/home.html", {"page": page_of(request, found)})
 
 
@@ -67,7 +67,7 @@ def rename_project(request: HttpRequest, pk: int) -> HttpResponse:
 def log(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
     found = project.activities.select_related("user")
-    for word in request.GET.get("q", "").split()[:10]:
+    for word in searched(request).split():
         found = found.filter(Q(text__icontains=word) | Q(user__username__icontains=word))
     context = {"project": project, "page": page_of(request, found, 50)}
     return render(request, "projects/activity.html", context)

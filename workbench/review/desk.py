@@ -14,7 +14,8 @@ from django.views.decorators.http import require_POST
 from linking.evaluation import PAIR
 from triples.terms import as_iri
 from workbench.datasets.search import search
-from workbench.projects.gate import may
+from workbench.projects.gate import role_in
+from workbench.projects.models import Role
 from workbench.review import claims, ledger
 from workbench.review.claims import Ends
 from workbench.review.models import Verdict
@@ -35,7 +36,7 @@ def page(request: HttpRequest, queue: Queue, template: str, **context: Any) -> H
 def desk(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     queue = queue_of(kind, pk)
     asked = _card(request, queue, _ends(request.GET, queue)) if "source" in request.GET else ""
-    if may(request)["may"]["review"]:
+    if role_in(request) >= Role.REVIEWER:
         return page(request, queue, "desk", asked=asked)
     return page(request, queue, "pair", asked=asked) if asked else redirect(queue.url("table"))
 

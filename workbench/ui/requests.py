@@ -23,7 +23,15 @@ def is_fragment(request: HttpRequest) -> bool:
 
 
 def posted_name(request: HttpRequest) -> str:
-    return " ".join(request.POST.get("name", "").split())[:200]
+    return _plain(request.POST.get("name", ""))
+
+
+def searched(request: HttpRequest) -> str:
+    return _plain(request.GET.get("q", ""))
+
+
+def _plain(text: str) -> str:
+    return " ".join(text.replace("\0", " ").split())[:200]  # PostgreSQL takes no NUL
 
 
 def rename(request: HttpRequest, record: Any) -> None:
