@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
-from evolution.delta import explicit_delta
+from evolution.changed import Changed, changed
 from evolution.deprecation import stubs
-from triples.describe import describe, resources, with_owners
-from triples.terms import SPO, Table
+from triples.describe import describe, with_owners
+from triples.reading import count
+from triples.terms import HAS_BLANK, SPO, Table, is_iri
 
 
 @dataclass(frozen=True)
@@ -34,21 +36,31 @@ class Difference:
         return self.touched.filter(~pl.col("in_new") | pl.col("deprecated")).select("resource")
 
 
-def difference(old: Table, new: Table) -> Difference:
-    delta = explicit_delta(old, new)
-    removed, added = (with_owners(side).collect().lazy() for side in (delta.removed, delta.added))
-    touched = pl.concat([removed, added]).select(resource="owner").drop_nulls().unique()
-    for flag, version in (("in_old", old), ("in_new", new)):
-        present = resources(version).with_columns(pl.lit(True).alias(flag))
-        touched = touched.join(present, on="resource", how="left").with_columns(pl.col(flag).fill_null(False))
+def difference(old: Table, new: Table, rows: Changed | None = None) -> Difference:
+    """`rows` is given if it was found in parts. The result reads the versions lazily, so keep their files."""
+    rows = rows or changed(old, new)
+    removed, added = _owned(old, rows.removed["row"]), _owned(new, rows.added["row"])
+    touched = rows.keys.lazy().filter(is_iri(pl.col("key"))).rename({"key": "resource"})
     retired = stubs(added).join(stubs(old), on="resource", how="anti").collect()["resource"]
     owners = touched.with_columns(
         deprecated=pl.col("in_old") & pl.col("resource").is_in(retired.implode())
     ).collect()
     retained = (
         describe(old, owners.filter("deprecated")["resource"].to_list())
-        .join(delta.removed, on=SPO, how="anti")
+        .lazy()
+        .join(removed, on=SPO, how="anti")
         .group_by(resource="owner")
         .agg(retained=pl.struct(SPO))
     )
-    return Difference(removed, added, owners.join(retained, on="resource", how="left").lazy())
+    return Difference(removed, added, owners.join(retained.collect(), on="resource", how="left").lazy())
+
+
+def _owned(version: Table, rows: pl.Series) -> pl.LazyFrame:
+    """These rows of a version, as `with_owners` gives them. They take a bit of memory each."""
+    chosen = np.zeros(count(version.lazy()), bool)
+    chosen[rows.to_numpy()] = True
+    triples = version.lazy().select(SPO).filter(pl.Series(chosen))
+    if (blank := triples.filter(HAS_BLANK).collect()).is_empty():
+        return triples.with_columns(owner="s", first=True)
+    ground = triples.filter(~HAS_BLANK).with_columns(owner="s", first=True)
+    return pl.concat([ground, with_owners(blank).sort(*SPO, "owner").collect().lazy()])

@@ -1,9 +1,11 @@
 """Opening users' files, however they were saved, and writing ours so that none is seen half done."""
 
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from triples.archives import ZIP, check_workbook, files_in, is_archive, is_paperwork, unpacked
 from triples.compression import MAX_LAYERS, Opened, decompressed, starts, too_many_layers
@@ -72,6 +74,18 @@ def writing(path: Path) -> Iterator[Path]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def workspace(beside: Path) -> TemporaryDirectory[str]:
+    """A temporary folder on the disk of the file `beside`."""
+    beside.parent.mkdir(parents=True, exist_ok=True)
+    return TemporaryDirectory(".partial", ".", beside.parent)
+
+
+def clear_partial(folder: Path) -> None:
+    """Delete what `writing` and `workspace` left in a folder when their process was killed."""
+    for path in folder.glob(".*.partial"):
+        shutil.rmtree(path) if path.is_dir() else path.unlink()
 
 
 def write_text(path: Path, content: str) -> None:

@@ -1,8 +1,9 @@
 """The files that make up one version, taken out of their folders and archives."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,11 +30,14 @@ def naming(member: Member) -> Iterator[None]:
         raise InputError(error.problem.cause, member.name, error.problem.line) from error
 
 
-@contextmanager
-def members_of(paths: list[Path], within: Path) -> Iterator[tuple[list[Member], list[Member]]]:
-    """The data files, and the paperwork left out. Archives are unpacked `within` a folder meanwhile."""
+def members_of(paths: list[Path], within: Path) -> tuple[list[Member], list[Member]]:
+    """The data files, and the paperwork left out.
+
+    Archives are unpacked `within` a folder, where a later call finds them.
+    """
     # Archives in an archive share its limits.
     count = size = 0
+    archives = itertools.count()
 
     def expand(member: Member, layers: int) -> Iterator[Member]:
         nonlocal count, size
@@ -43,7 +47,10 @@ def members_of(paths: list[Path], within: Path) -> Iterator[tuple[list[Member], 
                 return
             if layers > MAX_LAYERS:
                 raise too_many_layers(member.name)
-            folder = stack.enter_context(unpacked(member.path, within))
+            folder = member.path if member.path.is_dir() else within / f"archive-{next(archives)}"
+            if not folder.exists():
+                with unpacked(member.path, within) as unfinished:
+                    unfinished.rename(folder)
         files = files_in(folder)
         if folder != member.path:
             count, size = count + len(files), size + sum(file.stat().st_size for file in files)
@@ -55,15 +62,14 @@ def members_of(paths: list[Path], within: Path) -> Iterator[tuple[list[Member], 
             inner = Member(file, f"{member.name}/{file.relative_to(folder).as_posix()}")
             yield from [inner] if is_paperwork(file) else expand(inner, layers + 1)
 
-    with ExitStack() as stack:
-        uses = Counter(path.name for path in paths)
-        given = [
-            Member(path, path.name if path.name and uses[path.name] == 1 else _with_folder(path))
-            for path in paths
-        ]
-        found = [inner for member in given for inner in expand(member, 1)]
-        data = [member for member in found if not is_paperwork(member.path)]
-        yield (data, [member for member in found if is_paperwork(member.path)]) if data else (found, [])
+    uses = Counter(path.name for path in paths)
+    given = [
+        Member(path, path.name if path.name and uses[path.name] == 1 else _with_folder(path))
+        for path in paths
+    ]
+    found = [inner for member in given for inner in expand(member, 1)]
+    data = [member for member in found if not is_paperwork(member.path)]
+    return (data, [member for member in found if is_paperwork(member.path)]) if data else (found, [])
 
 
 def _with_folder(path: Path) -> str:

@@ -5,16 +5,21 @@ Most lines are canonical already. One pattern checks those, and only the others 
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import IO
 
 import polars as pl
 from pyoxigraph import Quad, RdfFormat, parse
 
 from triples.limits import TERM_LENGTH
-from triples.quads import TRIPLE_TERM, cause_of, columns, split_lines, without_triple_terms
+from triples.quads import TERMS, TRIPLE_TERM, cause_of, columns, split_lines, without_triple_terms
+from triples.stash import Stash
+from triples.streams import in_threads
 from triples.terms import RDF, XSD
 
-BLOCK = 1 << 25
+# Small enough for the allocator to reuse its memory: fresh pages cost more than the parsing.
+BLOCK = 1 << 22
 
 # Each part is narrower than the grammar: what passes is valid, and the parser would not respell it.
 _CHARACTER = r"(?:[A-Za-z0-9._~!$&'()*+,;=:@/?\u00A0-\uD7FF-]|%[0-9A-Fa-f]{2})"
@@ -38,39 +43,85 @@ OnInvalid = Callable[[str, int], None]
 CUT_SHORT = "the file stops in the middle of a statement, so it is cut short. Download or export it again."
 
 
+@dataclass(frozen=True)
+class _Block:
+    """Some lines, which are numbered from 0."""
+
+    quads: pl.DataFrame
+    lines: int
+    doubtful: list[tuple[int, str]]  # left unread, because one of them is invalid
+    ended: bool  # by a full stop or a line end
+
+
+class _LongLineError(Exception):
+    """Its argument is the line's number in its block."""
+
+
 def read_lines(
-    stream: IO[bytes], syntax: RdfFormat, on_invalid: OnInvalid, file: str | None = None
+    stream: IO[bytes],
+    syntax: RdfFormat,
+    on_invalid: OnInvalid,
+    file: str | None = None,
+    stash: Stash | None = None,
 ) -> Iterator[pl.DataFrame]:
-    """Batches with the columns s, p, o and g, from a stream of UTF-8."""
-    first, longest = 1, 4 * TERM_LENGTH.value
+    """Batches with the columns s, p, o and g, from a stream of UTF-8. It parses no block in `stash`."""
+
+    def read(numbered: tuple[int, bytes]) -> _Block:
+        number, content = numbered
+        if stash and number in stash:
+            return _Block(stash.quads(number).collect(), *stash.facts(number))
+        return _parse_block(content, syntax)
+
+    first = 1
+    try:
+        for block in in_threads(read, enumerate(_blocks(stream))):
+            yield block.quads
+            if block.doubtful:
+                lines = ((first + number, line) for number, line in block.doubtful)
+                unended = None if block.ended else first + block.lines - 1
+                yield columns(_parse_each(lines, syntax, on_invalid, unended))
+            first += block.lines
+    except _LongLineError as error:
+        raise TERM_LENGTH.refusal("the line is too long", file, first + error.args[0]) from error
+
+
+def stash_lines(
+    stream: IO[bytes], syntax: RdfFormat, stash: Stash, wanted: Callable[[int], bool]
+) -> Iterator[None]:
+    """Parse the `wanted` blocks for `read_lines`, which reports their faults. Yields after each."""
+
+    def keep(numbered: tuple[int, bytes]) -> None:
+        block = _parse_block(numbered[1], syntax)
+        stash.put(numbered[0], [block.quads], [block.lines, block.doubtful, block.ended])
+
+    blocks = (block for block in enumerate(_blocks(stream)) if wanted(block[0]) and block[0] not in stash)
+    with suppress(_LongLineError):
+        yield from in_threads(keep, blocks)
+
+
+def _blocks(stream: IO[bytes]) -> Iterator[bytes]:
+    longest = 4 * TERM_LENGTH.value
     while block := stream.read(BLOCK):
         rest = stream.readline(longest)
         if len(rest) == longest:
-            raise TERM_LENGTH.refusal("the line is too long", file, first + block.count(b"\n"))
-        block += rest
-        if b"\r" in block:
-            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        lines = split_lines(block).with_row_index("number", first)
-        first += lines.height
-        yield from _read_block(
-            lines, syntax, on_invalid, None if block.endswith((b"\n", b".")) else first - 1
-        )
+            raise _LongLineError(block.count(b"\n"))
+        yield block + rest
 
 
-def _read_block(
-    lines: pl.DataFrame, syntax: RdfFormat, on_invalid: OnInvalid, unended: int | None
-) -> Iterator[pl.DataFrame]:
-    """`unended` is the number of a last line that has neither a full stop nor a line end."""
-    lines = lines.with_columns(canonical=CANONICAL)
-    parts = _LINE.str.strip_suffix(" .").str.splitn(" ", 3).struct.rename_fields(["s", "p", "o"])
-    yield lines.filter("canonical").select(parts.struct.unnest(), g=pl.lit(None, pl.String))
-
-    others = lines.filter(~pl.col("canonical")).select("number", "line")
-    try:
-        yield columns(parse(without_triple_terms(others["line"].str.join("\n").item().encode()), syntax))
-    except (SyntaxError, MemoryError):
-        # After an unclosed quote the parser swallows good lines, so each gets a parser of its own.
-        yield columns(_parse_each(others.iter_rows(), syntax, on_invalid, unended))
+def _parse_block(content: bytes, syntax: RdfFormat) -> _Block:
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    lines = split_lines(content).with_row_index("number").with_columns(canonical=CANONICAL)
+    quads = lines.filter("canonical").select(TERMS).unnest("line").with_columns(g=pl.lit(None, pl.String))
+    others, doubtful = lines.filter(~pl.col("canonical")).select("number", "line"), []
+    if not others.is_empty():
+        try:
+            text = without_triple_terms(others["line"].str.join("\n").item().encode())
+            quads = pl.concat([quads, columns(parse(text, syntax))])
+        except (SyntaxError, MemoryError):
+            # After an unclosed quote the parser swallows good lines, so each gets a parser of its own.
+            doubtful = others.rows()
+    return _Block(quads, lines.height, doubtful, content.endswith((b"\n", b".")))
 
 
 def _parse_each(

@@ -13,6 +13,9 @@ from triples.streams import joined, pieces_of
 
 TRIPLE_TERM = "RDF 1.2 triple terms are not supported. State them with rdf:Statement instead."
 BATCH = 200_000
+QUADS = pl.Schema(dict.fromkeys("spog", pl.String))
+# Unnest this in a step of its own, or Polars splits the line once for each field.
+TERMS = pl.col("line").str.strip_suffix(" .").str.splitn(" ", 3).struct.rename_fields(["s", "p", "o"])
 
 
 def split_lines(content: bytes) -> pl.DataFrame:
@@ -24,11 +27,12 @@ def split_lines(content: bytes) -> pl.DataFrame:
 def columns(quads: Iterable[Quad]) -> pl.DataFrame:
     """The columns s, p, o and g (null in the default graph), as canonical N-Triples terms."""
     lines = split_lines(serialize(quads, format=RdfFormat.N_QUADS) or b"")
-    parts = pl.col("line").str.strip_suffix(" .").str.splitn(" ", 3).struct.rename_fields(["s", "p", "o"])
     # A literal's last quote comes after any space in it, so a space with no later quote starts the graph.
     graph = r' ([^ "]+)$'
-    return lines.select(parts.struct.unnest()).with_columns(
-        o=pl.col("o").str.replace(graph, ""), g=pl.col("o").str.extract(graph)
+    return (
+        lines.select(TERMS)
+        .unnest("line")
+        .with_columns(o=pl.col("o").str.replace(graph, ""), g=pl.col("o").str.extract(graph))
     )
 
 

@@ -2,8 +2,8 @@
 
 import collections
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -11,19 +11,22 @@ from pathlib import Path
 import polars as pl
 from pyoxigraph import NamedNode, RdfFormat
 
-from triples.blanks import label_blanks, set_apart
+from triples.encodings import OnGuess
 from triples.errors import InputError, Problem
-from triples.files import open_bytes, open_utf8, writing
+from triples.files import open_bytes, open_utf8, workspace
 from triples.formats import EXTENSIONS, TABLES, Format, detect, extension
 from triples.jsonld import check_depth, unmapped_keys
 from triples.limits import TERM_LENGTH
 from triples.literals import ill_typed
 from triples.members import Member, members_of, naming
-from triples.ntriples import CUT_SHORT, OnInvalid, read_lines
+from triples.ntriples import CUT_SHORT, read_lines, stash_lines
 from triples.progress import Progress, portion, silent
 from triples.quads import TRIPLE_TERM, batches, cause_of, parse_stream
+from triples.stash import Stash
+from triples.storing import Draft, drafting
+from triples.storing import scan as scan
 from triples.tables import TableOptions, TableReport, parse_table, read_cells, table_triples
-from triples.terms import HAS_BLANK, SCHEMA, SPO, as_iri
+from triples.terms import SPO, as_iri
 from triples.xml import read_rdf_xml, read_trix
 
 # Relative IRIs resolve against one base whatever the file is called, so that two versions compare.
@@ -40,6 +43,7 @@ SYNTAXES = {
     Format.N3: RdfFormat.N3,
     Format.JSON_LD: RdfFormat.JSON_LD,
 }
+LINE_BASED = (Format.N_TRIPLES, Format.N_QUADS)
 # A file's start may not tell these apart. One with a fault is tried as the others before it is refused.
 KIN = {
     Format.N_TRIPLES: (Format.TURTLE, Format.N_QUADS, Format.TRIG),
@@ -111,67 +115,98 @@ def ingest(
     files: Files, table: Path, options: ReadOptions | None = None, progress: Progress = silent
 ) -> ImportReport:
     """Stream files, folders and archives into the Parquet file `table`. It appears if all can be read."""
-    options = options or ReadOptions()
     paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
-    report = ImportReport()
-    with writing(table) as partial, tempfile.TemporaryDirectory(dir=table.parent) as folder:
-        parts = [pl.LazyFrame(schema=SCHEMA)]
-        with members_of(paths, Path(folder)) as (members, paperwork):
-            report.notes += [Problem("is not data, and was left out.", member.name) for member in paperwork]
-            for number, member in enumerate(members):
-                step = portion(progress, 0.8 * number / len(members), 0.8 * (number + 1) / len(members))
-                with naming(member):
-                    stored = _store(member, Path(folder, str(number)), options, report, step)
-                parts += [set_apart(scan(part), str(number)) for part in stored]
+    with workspace(table) as folder:
+        return combine(paths, Path(folder), table, options or ReadOptions(), progress)
+
+
+def split(paths: list[Path], folder: Path) -> None:
+    """Unpack the archives into `folder`, so that `read_part` can run in several processes at once."""
+    members_of(paths, folder)
+
+
+def read_part(
+    paths: list[Path], folder: Path, options: ReadOptions, part: int, parts: int, progress: Progress
+) -> None:
+    """Parse one share of the RDF into `folder`: blocks of lines in turn, and whole files of other syntaxes.
+
+    It leaves a file at its first fault, so that `combine` meets all faults in their order.
+    """
+    members, _ = members_of(paths, folder)
+    for number, member in enumerate(members):
+        step = portion(progress, number / len(members), (number + 1) / len(members))
+        with suppress(InputError, SyntaxError, MemoryError):
+            _read_ahead(member, folder / str(number), options, (part - number) % parts, parts, step)
+
+
+def combine(
+    paths: list[Path], folder: Path, table: Path, options: ReadOptions, progress: Progress
+) -> ImportReport:
+    """As `ingest`. It parses only what `read_part` has not left in `folder`, which changes no result."""
+    members, paperwork = members_of(paths, folder)
+    report = ImportReport(notes=[Problem("is not data, and was left out.", one.name) for one in paperwork])
+    with drafting(table) as draft:
+        for number, member in enumerate(members):
+            step = portion(progress, 0.8 * number / len(members), 0.8 * (number + 1) / len(members))
+            with naming(member):
+                _add(draft, member, folder / str(number), options, report, step)
         if options.graph and as_iri(options.graph) not in report.graphs:
             known = ", ".join(sorted(report.graphs)[:10]) or "none"
             raise InputError(f"has no graph {as_iri(options.graph)}. Its graphs: {known}.", paths[0].name)
-
         progress("Labelling blank nodes", 0.8)
-        statements = pl.concat(parts)
         try:
-            blank = label_blanks(statements.filter(HAS_BLANK).unique(maintain_order=True).collect())
+            draft.add_blank_nodes()
         except InputError as error:
             raise InputError(error.problem.cause, paths[0].name) from error
         progress("Storing triples", 0.9)
-        ground = statements.filter(~HAS_BLANK).unique(maintain_order=True)
-        pl.concat([ground, blank.lazy()]).sink_parquet(partial, compression="lz4")
-        report.triples = count(scan(partial))
-        report.duplicates = count(statements) - report.triples
+    report.triples = count(scan(table))
+    report.duplicates = draft.statements - report.triples
     return report
-
-
-def scan(table: Path) -> pl.LazyFrame:
-    """A stored table. Its path is taken as it is, never as a pattern."""
-    return pl.scan_parquet(table, glob=False)
 
 
 def count(rows: pl.LazyFrame) -> int:
     return int(rows.select(pl.len()).collect().item())
 
 
-def _store(
-    member: Member, stem: Path, options: ReadOptions, report: ImportReport, progress: Progress
-) -> list[Path]:
-    """One file's statements, as Parquet files whose names start with `stem`."""
-    parts, odd = [], pl.Series(dtype=pl.String)
+def _read_ahead(
+    member: Member, folder: Path, options: ReadOptions, turn: int, turns: int, progress: Progress
+) -> None:
+    syntax = _syntax(member.path, options.format)
+    stash = Stash(folder / syntax.name)
+    if syntax in LINE_BASED:
+        with open_utf8(member.path) as (stream, share_read):
+            for _ in stash_lines(stream, SYNTAXES[syntax], stash, lambda block: block % turns == turn):
+                progress(f"Reading {member.path.name}", share_read())
+    elif syntax not in TABLES and turn == 0 and 0 not in stash:
+        report = ImportReport()
+        stash.put(0, _parse_document(member, syntax, options.base, report, progress), report)
+
+
+def _add(
+    draft: Draft, member: Member, folder: Path, options: ReadOptions, report: ImportReport, progress: Progress
+) -> None:
+    odd = pl.Series(dtype=pl.String)
     graphs, notes = dict(report.graphs), list(report.notes)
-    try:
-        for number, batch in enumerate(_parse(member, options, report, progress)):
+
+    def checked() -> Generator[pl.DataFrame]:
+        for batch in _parse(member, folder, options, report, progress):
             _check_lengths(batch, member.name)
             chosen = _choose_graph(batch, options.graph, report)
             odd.append(ill_typed(chosen["o"]))
-            parts.append(stem.with_suffix(f".{number}.parquet"))
-            chosen.write_parquet(parts[-1], compression="lz4")
+            yield chosen
+
+    try:
+        with closing(checked()) as triples:
+            draft.add(triples)
     except _OtherSyntaxError as other:
         cause = f"is not strict {report.formats[member.name]}, but the file is valid {other.syntax}"
         report.graphs = graphs
         report.notes = [*notes, Problem(f"{cause} and was read as that.", member.name, other.line)]
-        return _store(member, stem, replace(options, format=other.syntax), report, progress)
+        _add(draft, member, folder, replace(options, format=other.syntax), report, progress)
+        return
     if len(odd):
         cause = f"has literals that do not fit their datatype, kept as written: {len(odd):,}, such as"
         report.notes.append(Problem(f"{cause} {odd[0]:.200}.", member.name))
-    return parts
 
 
 def _check_lengths(batch: pl.DataFrame, file: str) -> None:
@@ -196,13 +231,13 @@ def _syntax(path: Path, named: str | None) -> Format:
 
 
 def _choose_graph(batch: pl.DataFrame, graph: str | None, report: ImportReport) -> pl.DataFrame:
-    for name, size in batch["g"].drop_nulls().value_counts().iter_rows():
+    for name, size in batch.drop_nulls("g").group_by("g", maintain_order=True).len().iter_rows():
         report.graphs[name] = report.graphs.get(name, 0) + size
     return (batch.filter(g=as_iri(graph)) if graph else batch).select(SPO)
 
 
 def _parse(
-    member: Member, options: ReadOptions, report: ImportReport, progress: Progress
+    member: Member, folder: Path, options: ReadOptions, report: ImportReport, progress: Progress
 ) -> Iterator[pl.DataFrame]:
     path, name = member.path, member.name
     syntax = _syntax(path, options.format)
@@ -236,55 +271,75 @@ def _parse(
             yield column.with_columns(g=pl.lit(None, pl.String))
             progress(f"Reading {path.name}", done / table.rows.width)
         return
+    stash = Stash(folder / syntax.name)
     try:
-        yield from _parse_rdf(member, syntax, options.base, report, on_invalid, progress)
+        if syntax in LINE_BASED:
+            progress(f"Reading {path.name}", 0)
+            with _noting_guess(report, name) as on_guess, open_utf8(path, on_guess) as (stream, share_read):
+                for batch in read_lines(stream, SYNTAXES[syntax], on_invalid, name, stash):
+                    yield _supported(batch, syntax, name)
+                    progress(f"Reading {path.name}", share_read())
+        elif 0 in stash:
+            yield from _stashed(stash, report)
+        else:
+            yield from _parse_document(member, syntax, options.base, report, progress)
     except (SyntaxError, MemoryError) as error:
         line = getattr(error, "lineno", None)
         _try_kin(path, syntax, options.base, line)
         raise InputError(cause_of(error), name, line) from error
 
 
-def _parse_rdf(
-    member: Member, syntax: Format, base: str, report: ImportReport, on_invalid: OnInvalid, progress: Progress
+def _stashed(stash: Stash, report: ImportReport) -> Iterator[pl.DataFrame]:
+    yield from stash.quads(0).collect_batches()
+    found = stash.facts(0)
+    report.prefixes.update(found["prefixes"])
+    report.problems += [Problem(**problem) for problem in found["problems"]]
+    report.notes += [Problem(**note) for note in found["notes"]]
+
+
+def _parse_document(
+    member: Member, syntax: Format, base: str, report: ImportReport, progress: Progress
 ) -> Iterator[pl.DataFrame]:
-    path, name = member.path, member.name
-    guesses: list[tuple[str, str]] = []
-
-    def on_guess(encoding: str, character: str) -> None:
-        guesses.append((encoding, character))
-
+    """A file that can only be parsed from its start."""
+    path, name, batch = member.path, member.name, None
     progress(f"Reading {path.name}", 0)
     if syntax is Format.JSON_LD:
         check_depth(path)
     # XML may declare its encoding, so its reader decodes it.
-    opened = open_bytes(path) if syntax in (Format.RDF_XML, Format.TRIX) else open_utf8(path, on_guess)
-    with opened as (stream, share_read):
+    is_xml = syntax in (Format.RDF_XML, Format.TRIX)
+    with (
+        _noting_guess(report, name) as on_guess,
+        open_bytes(path) if is_xml else open_utf8(path, on_guess) as (stream, share_read),
+    ):
         match syntax:
-            case Format.N_TRIPLES | Format.N_QUADS:
-                found = read_lines(stream, SYNTAXES[syntax], on_invalid, name)
             case Format.RDF_XML:
-                found = batches(read_rdf_xml(stream, name, base, report.prefixes, on_guess))
+                quads = read_rdf_xml(stream, name, base, report.prefixes, on_guess)
             case Format.TRIX:
-                found = batches(read_trix(stream, name, on_guess))
+                quads = read_trix(stream, name, on_guess)
             case _:
-                found = batches(parse_stream(stream, SYNTAXES[syntax], base, report.prefixes))
-        batch = None
-        for batch in found:
-            _refuse_unsupported(batch, syntax, name)
-            yield batch
+                quads = parse_stream(stream, SYNTAXES[syntax], base, report.prefixes)
+        for batch in batches(quads):
+            yield _supported(batch, syntax, name)
             progress(f"Reading {path.name}", share_read())
     if syntax is Format.JSON_LD and (keys := unmapped_keys(path, base)):
         cause = f"keys that no @context maps give no triples: {', '.join(keys[:10])}"
         if batch is None:
             raise InputError(cause, name)
         report.problems.append(Problem(cause, name))
+
+
+@contextmanager
+def _noting_guess(report: ImportReport, file: str) -> Iterator[OnGuess]:
+    guesses: list[tuple[str, str]] = []
+    yield lambda encoding, character: guesses.append((encoding, character))
     if guesses:
         cause = "is not plain UTF-8, and was read as {}. Check that letters such as “{}” are right."
-        report.notes.append(Problem(cause.format(*guesses[0]), name))
+        report.notes.append(Problem(cause.format(*guesses[0]), file))
 
 
-def _refuse_unsupported(batch: pl.DataFrame, syntax: Format, file: str) -> None:
+def _supported(batch: pl.DataFrame, syntax: Format, file: str) -> pl.DataFrame:
     if batch["o"].str.starts_with("<<").any():
         raise InputError(TRIPLE_TERM, file)
     if syntax is Format.N3 and batch["g"].is_not_null().any():
         raise InputError("has N3 formulas in braces, which state no triples. Remove the rules.", file)
+    return batch

@@ -1,10 +1,17 @@
 """Streams of bytes, as pieces and back."""
 
 import io
-from collections.abc import Iterator
-from typing import IO, Any
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import IO, Any, TypeVar
 
 PIECE = 1 << 20
+THREADS = min(os.cpu_count() or 1, 8)
+
+Piece = TypeVar("Piece")
+Result = TypeVar("Result")
 
 
 class Pieces(io.RawIOBase):
@@ -30,3 +37,19 @@ def pieces_of(stream: IO[bytes]) -> Iterator[bytes]:
 
 def joined(pieces: Iterator[bytes]) -> io.BufferedReader:
     return io.BufferedReader(Pieces(pieces))
+
+
+def in_threads(work: Callable[[Piece], Result], pieces: Iterator[Piece]) -> Iterator[Result]:
+    """As `map`, with a few pieces worked on ahead. Results and errors keep their order."""
+    pending: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(THREADS) as pool:
+        while True:
+            try:
+                pending.append(pool.submit(work, next(pieces)))
+            except Exception as end:
+                yield from (result.result() for result in pending)
+                if isinstance(end, StopIteration):
+                    return
+                raise
+            if len(pending) > THREADS:
+                yield pending.popleft().result()

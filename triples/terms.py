@@ -31,6 +31,9 @@ def is_literal(term: pl.Expr) -> pl.Expr:
 
 HAS_BLANK = is_blank(pl.col("s")) | is_blank(pl.col("o"))
 
+# 64 bits for a triple. Polars changes its hashes between releases, so they never leave the process.
+FINGERPRINT = (pl.col("s").hash(1) ^ pl.col("p").hash(2) ^ pl.col("o").hash(3)).hash().alias("fingerprint")
+
 
 def bracket(iri: pl.Expr) -> pl.Expr:
     return pl.concat_str(pl.lit("<"), iri, pl.lit(">"))

@@ -8,14 +8,20 @@ from typing import Any
 
 from django.db import transaction
 
-from evolution import DefaultMatcher, DeltaLD, compare
+from evolution import DefaultMatcher, DeltaLD
+from evolution.changed import changed, combined, sharing, write_part
+from evolution.comparison import compare_from
+from evolution.difference import Difference, difference
 from evolution.matching import Matcher
 from triples.progress import Progress, portion
 from triples.reading import scan
 from workbench.changes import results
 from workbench.changes.models import Comparison, compared
 from workbench.datasets.models import Dataset, Version
+from workbench.jobs import shards
 from workbench.jobs.running import cancel, start
+
+SHARD_SIZE = 4_000_000  # triples of both versions
 
 
 def compare_neighbours(dataset: Dataset, **signal: Any) -> None:
@@ -49,12 +55,9 @@ def accept_loss(comparison: Comparison) -> None:
 
 def run(progress: Progress, *, pk: int, settings: dict[str, Any]) -> str:
     comparison = Comparison.objects.get(pk=pk)
-    found = compare(
-        comparison.old.triples(),
-        comparison.new.triples(),
-        matcher=_matcher(comparison, settings),
-        progress=portion(progress, 0, 0.9),
-    )
+    old, new, matcher = comparison.old.triples(), comparison.new.triples(), _matcher(comparison, settings)
+    progress("Comparing triples", 0)
+    found = compare_from(_difference(comparison), old, new, matcher, portion(progress, 0, 0.9))
     progress("Storing the results", 0.9)
     superseded = comparison.folder if comparison.run else None
     comparison.run, comparison.settings = uuid.uuid4().hex, settings
@@ -65,6 +68,25 @@ def run(progress: Progress, *, pk: int, settings: dict[str, Any]) -> str:
     if superseded:
         shutil.rmtree(superseded, ignore_errors=True)
     return comparison.get_absolute_url()
+
+
+def _difference(comparison: Comparison) -> Difference:
+    old, new = comparison.old, comparison.new
+    parts = shards.count(run, old.report["triples"] + new.report["triples"], SHARD_SIZE)
+    rows = None
+    if parts > 1:
+        calls = [{"pk": comparison.pk, "part": part, "parts": parts} for part in range(parts)]
+        if len(set(shards.spread("difference", compare_part, calls, (0, 0.25)))) == 1:
+            rows = combined([shards.scratch() / str(part) for part in range(parts)])
+    return difference(old.triples(), new.triples(), rows)
+
+
+def compare_part(progress: Progress, *, pk: int, part: int, parts: int) -> str:
+    comparison = Comparison.objects.get(pk=pk)
+    progress("Comparing triples", 0)
+    found = changed(comparison.old.triples(), comparison.new.triples(), part, parts)
+    write_part(found, shards.scratch() / str(part))
+    return sharing()
 
 
 def redirects_path(comparison: Comparison, key: str) -> Path:

@@ -1,6 +1,8 @@
 """A run's results on disk, and what they come to under today's decisions."""
 
 import json
+import shutil
+import tempfile
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -31,9 +33,14 @@ def store(comparison: Comparison, found: evolution.Comparison) -> None:
         .join(touched, on="resource", how="semi", maintain_order="left")
         .unique("resource", keep="last"),
     }
-    for name, table in tables.items():
-        write_parquet(table, comparison.folder / f"{name}.parquet")
-    write_text(comparison.folder / "findings.json", json.dumps(found.matching.findings))
+    # A job that is killed meanwhile leaves its files where they are swept.
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary, "results")
+        for name, table in tables.items():
+            write_parquet(table, folder / f"{name}.parquet")
+        write_text(folder / "findings.json", json.dumps(found.matching.findings))
+        comparison.folder.parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(folder, comparison.folder)
 
 
 @dataclass(frozen=True)

@@ -15,18 +15,21 @@ from django.urls import reverse
 
 from triples.describe import catalogue
 from triples.errors import InputError
+from triples.files import clear_partial
 from triples.progress import Progress, portion
-from triples.reading import ReadOptions, count, ingest, scan
+from triples.reading import ImportReport, ReadOptions, combine, count, ingest, read_part, scan, split
 from triples.tables import TableOptions
 from triples.terms import TYPE, is_iri
 from triples.understood import TableReport
 from triples.write import write_ntriples, write_parquet
 from workbench.datasets.models import Dataset, Version, versions_changed
+from workbench.jobs import shards
 from workbench.jobs.models import Job
 from workbench.jobs.running import start
 
 # The report names this many of the commonest classes and properties.
 LISTED = 200
+SHARD_SIZE = 200_000_000  # bytes of uploaded files
 
 
 def own_base() -> str:
@@ -94,15 +97,40 @@ def import_versions(
     options = ReadOptions(base=into.base, graph=graph or None, skip_invalid=skip_invalid)
     for number, (key, name) in enumerate(versions):
         if not Version.objects.filter(key=key).exists():
-            step = portion(progress, number / len(versions), (number + 1) / len(versions))
+            span = number / len(versions), (number + 1) / len(versions)
             table = table_options((tables or {}).get(key, {}), earlier_table(into))
             add_version(
-                into, key, name, read_folder(into.version_folder(key), replace(options, table=table), step)
+                into, key, name, _read_upload(into, key, replace(options, table=table), progress, span)
             )
     last = Version.objects.get(key=versions[-1][0])
     return (
         last.get_absolute_url() if last.report["problems"] else reverse("changes:of-version", args=[last.pk])
     )
+
+
+def _read_upload(
+    dataset: Dataset, key: str, options: ReadOptions, progress: Progress, span: tuple[float, float]
+) -> dict[str, Any]:
+    folder = dataset.version_folder(key)
+    files = _files(folder)
+    clear_partial(folder)
+    parts = shards.count(import_versions, sum(file.stat().st_size for file in files), SHARD_SIZE)
+    if parts == 1:
+        return read_folder(folder, options, portion(progress, *span))
+    scratch, halfway = shards.scratch() / key, sum(span) / 2
+    scratch.mkdir(exist_ok=True)
+    split(files, scratch)
+    calls = [{"dataset": dataset.pk, "key": key, "part": part, "parts": parts} for part in range(parts)]
+    shards.spread(f"read {key}", import_part, calls, (span[0], halfway))
+    rest = portion(progress, halfway, span[1])
+    report = combine(files, scratch, folder / "triples.parquet", options, portion(rest, 0, 0.8))
+    return _described(folder, report, options, rest)
+
+
+def import_part(progress: Progress, *, dataset: int, key: str, part: int, parts: int) -> None:
+    into = Dataset.objects.get(pk=dataset)
+    files = _files(into.version_folder(key))
+    read_part(files, shards.scratch() / key, ReadOptions(base=into.base), part, parts, progress)
 
 
 def store_triples(
@@ -115,10 +143,21 @@ def store_triples(
 
 
 def read_folder(folder: Path, options: ReadOptions, progress: Progress) -> dict[str, Any]:
-    files = sorted((folder / "files").iterdir())
-    report = ingest(files, folder / "triples.parquet", options, portion(progress, 0, 0.8))
+    report = ingest(_files(folder), folder / "triples.parquet", options, portion(progress, 0, 0.8))
+    return _described(folder, report, options, progress)
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted((folder / "files").iterdir())
+
+
+def _described(
+    folder: Path, report: ImportReport, options: ReadOptions, progress: Progress
+) -> dict[str, Any]:
+    """Write the catalogue of the version in `folder`, and return its report."""
     if not report.triples:
-        raise InputError("holds no triples. As a version, it would remove every resource.", files[0].name)
+        cause = "holds no triples. As a version, it would remove every resource."
+        raise InputError(cause, _files(folder)[0].name)
     progress("Listing resources", 0.8)
     triples = scan(folder / "triples.parquet")
     by_label = catalogue(triples).sort(pl.col("label").str.to_lowercase(), "resource", nulls_last=True)
