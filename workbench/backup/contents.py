@@ -98,7 +98,7 @@ class Kind:
             for each in self.model._meta.concrete_fields
             if not each.primary_key
             and each.name not in ("project", *self.without)
-            and not (each.related_model and each.related_model._meta.app_label == "jobs")  # type: ignore[union-attr]
+            and not (each.related_model and each.related_model._meta.app_label == "jobs")
         ]
 
     def records(self, project: Project) -> QuerySet[Any]:
