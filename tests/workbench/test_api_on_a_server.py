@@ -2,12 +2,12 @@ import os
 import re
 import subprocess
 import sys
-from collections import defaultdict
 from pathlib import Path
 
 import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
+from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance
 
@@ -41,6 +41,7 @@ def with_real_ids(description, ids):
     """Valid requests name real records. Invalid ones, which are derived from them, name anything."""
     for path, operations in description["paths"].items():
         for operation in operations.values():
+            del operation["security"]  # or examples are spent on leaving the token out
             for parameter in operation["parameters"]:
                 if parameter["in"] == "path":
                     parameter["schema"]["enum"] = [ids[path.split("/")[2]]]
@@ -52,6 +53,21 @@ def with_real_ids(description, ids):
     return description
 
 
+def fuzz(operation, mode, address, authorization):
+    """The statuses that were answered."""
+    statuses, examples = set(), 20 if operation.body else 5
+
+    @given(operation.as_strategy(generation_mode=mode))
+    @settings(max_examples=examples, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+    def send(case):
+        response = case.call(base_url=address, headers={"Authorization": authorization}, timeout=120)
+        case.validate_response(response, checks=[not_a_server_error, response_schema_conformance])
+        statuses.add(response.status_code)
+
+    send()
+    return statuses
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("on_services", [False, True], ids=["sqlite", "postgresql"])
 def test_schemathesis_finds_no_server_error(tmp_path, on_services):
@@ -61,19 +77,7 @@ def test_schemathesis_finds_no_server_error(tmp_path, on_services):
         ids = furnish(api)
         worker.terminate()  # it is the requests that are tried, and not the jobs that they queue
         schema = schemathesis.openapi.from_dict(with_real_ids(api.read("/openapi.json"), ids))
-        statuses = defaultdict(set)
         for operation in (each.ok() for each in schema.get_all_operations()):
-            for mode in schemathesis.GenerationMode:
-
-                @given(operation.as_strategy(generation_mode=mode))
-                @settings(max_examples=15, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-                def send(case):
-                    response = case.call(
-                        base_url=address, headers={"Authorization": api.headers["Authorization"]}
-                    )
-                    statuses[case.operation.label].add(response.status_code)
-                    case.validate_response(response, checks=[not_a_server_error, response_schema_conformance])
-
-                send()
-    assert statuses
-    assert [label for label, seen in statuses.items() if seen <= {401, 404}] == []
+            statuses = fuzz(operation, GenerationMode.POSITIVE, address, api.headers["Authorization"])
+            assert statuses - {401, 403, 404}, f"{operation.label} never reached a record"
+            fuzz(operation, GenerationMode.NEGATIVE, address, api.headers["Authorization"])

@@ -20,7 +20,8 @@ from workbench.projects.models import Role
 router = Router(tags=["Changes"])
 
 if TYPE_CHECKING:
-    ChangeType = ComparisonFormat = str
+    ChangeType = str
+    ComparisonFormat = str
 else:
     ChangeType, ComparisonFormat = one_of(CHANGE_TYPES), one_of(EXPORTS)
 
