@@ -119,7 +119,8 @@ def demo(curator, work):
     create_demo()
     work()
     project, result = Project.objects.get(demo=True), Result.objects.latest("pk")
-    comparison, check, preview = (model.objects.latest("pk") for model in (Comparison, Check, Preview))
+    check, preview = Check.objects.latest("pk"), Preview.objects.latest("pk")
+    comparison = Comparison.objects.get(new__dataset__name="Coastal gazetteer", new__name="2025")
     dataset, linkset = comparison.dataset, check.revision.linkset
     login, password, key, token = SECRETS
     LiveSource.objects.create(
@@ -183,8 +184,13 @@ def test_a_route_that_nobody_declared_is_refused(curator, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("role", [Role.VIEWER, Role.REVIEWER, Role.EDITOR])
-def test_pages_offer_only_what_the_role_may_use_and_show_no_secret(demo, role):
+def test_pages_offer_only_what_the_role_may_use_and_show_no_secret(demo):
+    for role in (Role.VIEWER, Role.REVIEWER, Role.EDITOR):
+        assert out_of_place(demo, role) == [], role.label
+
+
+def out_of_place(demo, role):
+    """Follows every link from the project's page, and looks at every button."""
     person = role.name.lower()
     client = member(person, Project.objects.get(demo=True), role)
     may_post = {view_of(path) for path, (_, least) in PATHS if PEOPLE.index(least) <= PEOPLE.index(person)}
@@ -209,8 +215,8 @@ def test_pages_offer_only_what_the_role_may_use_and_show_no_secret(demo, role):
                     wrong.append(f"the button “{button.text_content().strip()}” on {here}")
         links = (urljoin(here, link) for link in page.xpath("//main//a[not(@download)]/@href"))
         waiting += [link for link in links if link.startswith("/")]
-    assert wrong == []
     assert len({resolve(path).view_name for path in seen}) > 30
+    return wrong
 
 
 def test_no_number_in_a_form_or_a_path_reaches_another_project(curator, upload, work):
