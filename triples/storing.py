@@ -82,8 +82,9 @@ class Draft:
 
     def add_blank_nodes(self) -> None:
         if self._blank:
-            blank = pl.concat(map(scan, self._blank)).unique(maintain_order=True)
-            self._append(label_blanks(blank.collect()))
+            blank = pl.concat(map(scan, self._blank)).unique()
+            # Sorted, because it is chance which of two identical components gets which label.
+            self._append(label_blanks(blank.collect()).sort(SPO))
 
     def surplus(self, rows: pl.LazyFrame) -> pl.Series:
         """The numbers of the rows to drop. Equal fingerprints only say which rows to compare."""
