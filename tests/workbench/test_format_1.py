@@ -19,6 +19,10 @@ def rows(content, *columns):
     return [tuple(row[name] for name in columns) for row in csv.DictReader(io.StringIO(content.decode()))]
 
 
+def targets(ntriples):
+    return [line.split()[2].strip("<>").removeprefix(H) for line in ntriples.decode().splitlines()]
+
+
 def assert_whole(found, mark=""):
     """`mark` follows the name of an author who came in an archive."""
     counts = {"datasets": 5, "versions": 10, "comparisons": 5, "tasks": 1, "linksets": 2, "replicas": 1}
@@ -52,10 +56,10 @@ def assert_whole(found, mark=""):
     assert "known.csv" in at(found, "/links/N/evaluation/")[0]
     assert "from 2 answers" in at(found, "/links/N/learn/")[0]
 
-    of_task, uploaded, repaired = at(found, "/linkset-revisions/N/download/csv")
-    assert rows(of_task, "source", "target") == links
-    assert rows(uploaded, "target") == [(H + "birch",), (H + "dock",)]
-    assert rows(repaired, "target") == [(H + "birch-haven",)]
+    of_task, uploaded, repaired = at(found, "/linkset-revisions/N/download/ntriples")
+    assert targets(of_task) == ["alder", "birch-haven", "cedar"]
+    assert targets(uploaded) == ["birch", "dock"]
+    assert targets(repaired) == ["birch-haven", "dock"]  # held while its possible move awaits review
 
     assert "Merged: 0 conflicts" in at(found, "/replicas/N/history/")[0]
     assert "Review 1" in at(found, "/replicas/N/")[0]
