@@ -18,7 +18,7 @@ def classify(difference: Difference, accepted: pl.DataFrame, ignore: Collection[
     `accepted` has the columns old, new, confidence and kind. Predicates in `ignore` make no resource differ.
     """
     resource = pl.col("resource")
-    moves, absorbed = _moves_and_others(difference, accepted)
+    moves, absorbed = moves_and_others(difference, accepted)
     succeeded = resource.is_in(accepted["old"].implode())
     stubs = difference.touched.filter("deprecated").select("resource", "retained").collect()
     kept = difference.touched.filter("in_old", "in_new", ~succeeded).select("resource").collect()
@@ -64,7 +64,7 @@ def classify(difference: Difference, accepted: pl.DataFrame, ignore: Collection[
     )
 
 
-def _moves_and_others(difference: Difference, accepted: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+def moves_and_others(difference: Difference, accepted: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The one-to-one pairs, and a row for each merged or split resource.
 
     Decisions can leave one pair of a merge or a split, which is then a move if its new resource appeared.

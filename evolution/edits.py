@@ -31,8 +31,13 @@ class Edits:
     | added, removed, changed | the values, or null for any values |
     """
 
-    repeated: pl.DataFrame  # key, kind, predicate, before, after, resources (a list); commonest first
+    single: pl.DataFrame  # resource, kind, predicate, before, after
     properties: pl.DataFrame  # resource, predicate: every property that was edited, however rarely
+
+    @property
+    def repeated(self) -> pl.DataFrame:
+        """key, kind, predicate, before, after and resources (a list), commonest first."""
+        return _repeated(self.single)
 
 
 def edits(found: Comparison, ignore: Collection[str] = ()) -> Edits:
@@ -60,7 +65,7 @@ def edits(found: Comparison, ignore: Collection[str] = ()) -> Edits:
     for same, edit in readings:
         paired, lost, gained = _pair(lost, gained, same)
         parts.append(paired.select(edit))
-    return Edits(_repeated(pl.concat([*parts, _others(lost, gained)])), properties)
+    return Edits(pl.concat([*parts, _others(lost, gained)]), properties)
 
 
 def _lost_and_gained(found: Comparison, ignore: Collection[str]) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -1,4 +1,4 @@
-// The review desk. The next pair is fetched ahead, so a key shows it at once and the verdict is sent behind it.
+// The review desk. Pairs are fetched ahead, so a key shows the next at once and the verdict is sent behind it.
 
 const desk = document.getElementById("desk");
 const comment = document.getElementById("comment");
@@ -9,9 +9,16 @@ list.delete("source");
 list.delete("target");
 
 const skipped = [];
-let ahead = null; // the next card, if it has arrived
+const ahead = []; // the next cards, as far as they have arrived
+const MOST_AHEAD = 12;
+const QUICK = 1000; // milliseconds between two keys
+let reach = 1; // how many to keep ready. Nobody else can have them, so it grows only when keys come quickly.
+let lastKey = -Infinity;
+let fetching = false;
+let round = 0; // counts the times that the cards ahead were dropped
 let requests = Promise.resolve(); // they go one after another, in the order of the keys
-let unsent = 0;
+const unsent = new Set(); // the cards whose verdicts are on their way
+let changes = 0; // counts what makes an answer from the server out of date
 
 const shown = () => desk.querySelector("[data-source]");
 const ends = (card) => [card.dataset.source, card.dataset.target];
@@ -20,7 +27,7 @@ const newKey = () => crypto.getRandomValues(new BigUint64Array(2)).join("");
 function parse(html) {
   const template = document.createElement("template");
   template.innerHTML = html;
-  return template.content.firstElementChild;
+  return [...template.content.children];
 }
 
 function form(fields) {
@@ -34,41 +41,61 @@ async function request(path, fields) {
   return response;
 }
 
+function complain(error) {
+  lost.textContent = `${error instanceof TypeError ? "Moorline did not answer." : error.message} ${error.pair ? `Your verdict on ${error.pair} was not saved.` : ""}`;
+  lost.hidden = false;
+}
+
 function enqueue(work) {
-  requests = requests.then(work).catch((error) => {
-    lost.textContent = `${error instanceof TypeError ? "Moorline did not answer." : error.message} ${error.pair ? `Your verdict on ${error.pair} was not saved.` : ""}`;
-    lost.hidden = false;
-  });
+  requests = requests.then(work).catch(complain);
 }
 
 function show(card) {
-  desk.replaceChildren(card ?? parse('<p class="card empty">Finding a pair…</p>'));
+  desk.replaceChildren(card ?? parse('<p class="card empty">Finding a pair…</p>')[0]);
   htmx.process(desk);
   for (const button of document.querySelectorAll(".verdicts [data-key]:not([data-key=z])")) button.disabled = !shown();
   if (desk.getBoundingClientRect().top < 0) desk.scrollIntoView();
   desk.focus({ preventScroll: true });
 }
 
-// Fills the desk if it is empty, and then the place behind it.
+// Fills the desk if it is empty, and then the places behind it.
 async function fetchAhead() {
-  if (unsent || (shown() && ahead)) return; // the last verdict in line will ask
-  const holding = shown();
-  const fields = { holding: JSON.stringify(holding ? [ends(holding)] : []), skipped: JSON.stringify(skipped) };
-  const { html, left, toReview } = await (await request(`next/?${list}`, fields)).json();
+  if (fetching) return; // it looks again when it is done
+  // A pair whose verdict is on its way is still held, so that neither it nor a rival of it is handed out.
+  const held = () => [shown(), ...ahead, ...unsent].filter(Boolean);
+  const [holding, began, settled] = [held(), round, !unsent.size];
+  const wanted = Math.max(reach - ahead.length + !shown(), 0);
+  if (!wanted && !settled) return; // the last verdict in line will ask
+  const fields = { holding: JSON.stringify(holding.map(ends)), skipped: JSON.stringify(skipped), wanted };
+  const before = changes;
+  fetching = true;
+  const { html, left, toReview } = await request(`next/?${list}`, fields).then((response) => response.json()).finally(() => { fetching = false; });
   Object.assign(document.getElementById("left"), { textContent: `${left.toLocaleString("en")} left`, hidden: false });
   document.querySelector(".tabs [aria-current] .badge").textContent = toReview.toLocaleString("en");
-  const card = parse(html);
-  if (shown() !== holding) return fetchAhead(); // the reviewer was quicker
-  if (holding) ahead = card.dataset.source ? card : null;
-  else {
-    show(card);
-    if (shown()) await fetchAhead();
-  }
+  const cards = parse(html);
+  const current = began === round;
+  if (current) ahead.push(...cards.filter((card) => card.dataset.source));
+  if (current && !shown() && (ahead.length || (settled && before === changes))) show(ahead.shift() ?? cards[0]);
+  if (before !== changes || !current || (cards[0]?.dataset.source && ahead.length < reach)) await fetchAhead();
+}
+
+function refill() {
+  changes += 1;
+  fetchAhead().catch((error) => lost.hidden && complain(error)); // a lost verdict matters more
 }
 
 function advance() {
-  show(ahead);
-  ahead = null;
+  const now = performance.now();
+  reach = now - lastKey < QUICK ? Math.min(2 * reach + 1, MOST_AHEAD) : Math.max(reach - 1, 1);
+  lastKey = now;
+  show(ahead.shift());
+  refill();
+}
+
+function showInstead(card) {
+  ahead.length = 0;
+  round += 1;
+  show(card);
 }
 
 function send(card, verdict) {
@@ -76,7 +103,7 @@ function send(card, verdict) {
   const fields = { source, target, verdict, comment: comment.value, key: newKey() };
   comment.value = "";
   lost.hidden = true;
-  unsent += 1;
+  unsent.add(card);
   desk.ariaBusy = "true";
   enqueue(async () => {
     try {
@@ -85,11 +112,12 @@ function send(card, verdict) {
     } catch (error) {
       comment.value = fields.comment;
       said.textContent = "";
-      show(card);
+      showInstead(card);
       throw Object.assign(error, { pair: card.dataset.name });
     } finally {
-      unsent -= 1;
-      desk.ariaBusy = String(unsent > 0);
+      unsent.delete(card);
+      desk.ariaBusy = String(unsent.size > 0);
+      if (!unsent.size) refill();
     }
   });
 }
@@ -102,25 +130,20 @@ function decide(verdict, word) {
   if (["unsure", "disputed"].includes(list.get("list"))) skipped.push(ends(card));
   said.textContent = `${word}: ${card.dataset.name}`;
   advance();
-  enqueue(fetchAhead);
 }
 
 function skip() {
   if (!shown()) return;
   skipped.push(ends(shown()));
   advance();
-  enqueue(fetchAhead);
 }
 
 function bring(load) {
   enqueue(async () => {
     const response = await load();
     if (response.status === 204) said.textContent = "Nothing to undo here. See History for the rest.";
-    else {
-      show(parse(await response.text()));
-      ahead = null;
-    }
-    await fetchAhead();
+    else showInstead(parse(await response.text())[0]);
+    refill();
   });
 }
 
@@ -176,8 +199,8 @@ document.addEventListener("click", (event) => {
   if (event.detail < 2) KEYS[event.target.closest("button[data-key]")?.dataset.key]?.();
 });
 
-addEventListener("beforeunload", (event) => { if (unsent) event.preventDefault(); });
+addEventListener("beforeunload", (event) => { if (unsent.size) event.preventDefault(); });
 addEventListener("pagehide", () => navigator.sendBeacon(`${desk.dataset.url}release/`, form({})));
 addEventListener("pageshow", (event) => { if (event.persisted) location.reload(); });
 
-enqueue(fetchAhead);
+refill();

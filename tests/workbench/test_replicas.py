@@ -56,7 +56,7 @@ def test_an_answer_is_committed_once_and_a_second_merge_changes_nothing(
     send("source", height(10, 11))
     send("target", height(10, 12))
     assert preview().summary["to_review"] == 1
-    pair = queue_of("conflicts", replica.pk).settled.filter(target_label='"12"').row(0, named=True)
+    pair = queue_of("conflicts", replica.pk).pairs.filter(target_label='"12"').row(0, named=True)
     ends = {end: pair[end] for end in ("source", "target")}
     desk = f"/review/conflicts/{replica.pk}/"
     card = curator.get(desk, ends).text

@@ -88,17 +88,16 @@ def _add_operations(model: type[Model]) -> None:
             pair.facts
             | {"source": pair.source.iri, "source_label": pair.source.label}
             | {"target": pair.target.iri, "target_label": pair.target.label}
-            for pair in queue.named(listed.slice(page.offset, page.limit))
+            for pair in queue.named(queue.pairs[listed[page.offset :][: page.limit]])
         ]
-        return {"items": items, "count": listed.height}
+        return {"items": items, "count": len(listed)}
 
     def decide_pairs(request: HttpRequest, id: int, body: NewDecision) -> Any:
         """One verdict on all the pairs, or on none if one is unknown. It overrules every later run."""
         record = find(request, model, id, Role.REVIEWER)
         queue, pairs = _queue(record), [(as_iri(pair.source), as_iri(pair.target)) for pair in body.pairs]
-        for source, target in pairs:
-            if not queue.knows(source, target):
-                raise InputError(f"{source} and {target} are no pair of {record}.")
+        for source, target in queue.unknown(pairs):
+            raise InputError(f"{source} and {target} are no pair of {record}.")
         action = queue.decide(
             user_of(request), body.key or uuid.uuid4().hex, body.verdict, pairs, body.comment
         )

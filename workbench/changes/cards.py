@@ -7,9 +7,9 @@ from urllib.parse import urlencode
 import polars as pl
 from django.urls import reverse
 
-from triples.describe import describe
 from workbench.changes.models import Comparison
 from workbench.changes.results import Results
+from workbench.datasets.lookup import described
 from workbench.ui.aligned import AXIOM, Row, Side, align
 from workbench.ui.marking import Parts, mark
 from workbench.ui.names import Name, names_in
@@ -59,16 +59,17 @@ def previews(
 
     The predicate `first` leads each card that has it.
     """
-    difference = results.found.difference
-    before = difference.removed.filter(pl.col("owner").is_in(listed["old"].implode())).collect()
-    after = difference.added.filter(pl.col("owner").is_in(listed["new"].implode())).collect()
+    # Only a card with two ends shows any.
+    paired = listed.drop_nulls(["old", "new"])
+    difference = results.stored.about(pl.concat([paired["old"], paired["new"]]).cast(pl.String))
+    before, after = difference.removed.collect(), difference.added.collect()
     cards = _cards(comparison, results, listed.to_dicts(), before, after)
     return [_preview(card, comparison.dataset.ignored, first) for card in cards]
 
 
 def in_full(comparison: Comparison, results: Results, facts: dict[str, Any]) -> Card:
     before, after = (
-        describe(version.triples(), [term] if term else [])
+        described(version, [term] if term else [])
         for version, term in ((comparison.old, facts["old"]), (comparison.new, facts["new"]))
     )
     return _cards(comparison, results, [facts], before, after)[0]
@@ -86,11 +87,13 @@ def _cards(
         names_in([version], [*triples["p"], *triples["o"], *(facts[end] for facts in listed), *successors])
         for version, triples, end in ((comparison.old, before, "old"), (comparison.new, after, "new"))
     )
+    nothing = before.clear()
+    lost, gained = (triples.partition_by("owner", as_dict=True) for triples in (before, after))
     cards = []
     for facts in listed:
         old, new = facts["old"], facts["new"]
-        left = Side(old, before.filter(owner=old), old_names) if old else None
-        right = Side(new, after.filter(owner=new), new_names) if new else None
+        left = Side(old, lost.get((old,), nothing), old_names) if old else None
+        right = Side(new, gained.get((new,), nothing), new_names) if new else None
         rows = align(left, right, results.moves)
         card = Card(
             facts, old and old_names[old], new and new_names[new], pair_url(comparison, old, new), rows

@@ -14,7 +14,7 @@ from workbench.evaluation.screen import Subject, screen
 
 @with_results
 def evaluation(request: HttpRequest, comparison: Comparison) -> HttpResponse:
-    found = results.load(comparison).found
+    found = results.stored(comparison)
     proposed = found.matching.pairs.with_columns(pl.col("status").replace("rival", "outranked"))
     if "kind" in proposed.columns:  # a reference lists moves, not merges and splits
         proposed = proposed.filter(kind="move")
@@ -38,6 +38,7 @@ def evaluation(request: HttpRequest, comparison: Comparison) -> HttpResponse:
         )
 
     subject = Subject(
+        key=comparison.run,
         ledger=comparison.dataset.ledger,
         source=comparison.old,
         target=comparison.new,

@@ -13,6 +13,7 @@ from workbench.changes.models import Comparison
 from workbench.changes.timeline import timeline
 from workbench.datasets.lookup import resolve
 from workbench.datasets.models import Dataset, Version
+from workbench.review import ledger
 from workbench.ui.names import Name, names_in
 
 
@@ -46,11 +47,12 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     start = start if start is not None and known[start] else max(at for at, term in enumerate(known) if term)
     while start and known[start - 1]:
         start -= 1
-    loaded = [results.load(comparison) for comparison in comparisons]
-    terms = trail([each.found.changes for each in loaded], start, known[start])
+    revision = ledger.revision(dataset.ledger_id)
+    loaded = [results.load(comparison, revision) for comparison in comparisons]
+    terms = trail([each.changes for each in loaded], start, known[start])
     stops = [Stop(steps[0].version, _name(steps[0].version, terms[0]), None, None)]
     for comparison, each, old, new in zip(comparisons, loaded, terms, terms[1:], strict=False):
-        change = each.found.changes.filter(pl.col("old").eq_missing(old), pl.col("new").eq_missing(new))
+        change = each.changes.filter(pl.col("old").eq_missing(old), pl.col("new").eq_missing(new))
         card = next(iter(cards.previews(comparison, each, change)), None)
         stops.append(Stop(comparison.new, _name(comparison.new, new), comparison, card))
     context = {

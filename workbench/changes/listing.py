@@ -20,7 +20,7 @@ from workbench.changes.models import Comparison
 from workbench.changes.views import context_of, with_results
 from workbench.datasets.models import Dataset
 from workbench.ui.names import Name, Names, names_in
-from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.paging import containing, marks_where, page_among
 
 SEARCHED = ("label", "old_label", "old", "new")
 SELECTS = {"class": "All classes", "property": "All properties", "namespace": "All namespaces"}
@@ -40,13 +40,14 @@ class Edit:
 @with_results
 def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     loaded, ignored = results.load(comparison), comparison.dataset.ignored
-    facets, chosen = facets_of(loaded, ignored), chosen_in(request.GET)
-    kind, searched = request.GET.get("type"), containing(request, *SEARCHED)
-    of_kind = pl.col("type") == kind if kind in CLASSES else pl.lit(True)
+    facets, chosen, kind = facets_of(loaded), chosen_in(request.GET), request.GET.get("type")
+    kinds = facets.listing["type"]
+    of_kind = (kinds == kind).to_numpy() if kind in CLASSES else True
     # The counts and the edits each say what a click on them would list, given the other filters.
-    any_kind = facets.having(chosen).filter(searched).collect()
     any_edit = facets.having({facet: chosen[facet] for facet in SELECTS if facet in chosen})
-    sizes = facets.counts("edit", any_edit.filter(searched, of_kind))
+    any_edit &= marks_where(facets.listing, containing(request, *SEARCHED))
+    any_kind = any_edit & facets.having({facet: chosen[facet] for facet in chosen.keys() - SELECTS})
+    sizes = facets.edit_counts(any_edit & of_kind)
     current = chosen.get("edit")
     edits = facets.edits.filter(pl.col("key").is_in([*sizes, current or ""])).to_dicts()
     edits.sort(key=lambda edit: -sizes.get(edit["key"], 0))
@@ -62,11 +63,11 @@ def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
         commonest.setdefault((edit["kind"], edit["predicate"]), edit["key"])
     shown = [*list(commonest.values())[:LEADING_EDITS], current]
     first = chosen.get("property") or _predicate_of(facets, current)
-    page, rows = page_of_rows(request, any_kind.lazy().filter(of_kind))
+    page, rows = page_among(request, facets.listing, facets.order[(any_kind & of_kind)[facets.order]])
     context = {
         "page": page,
         "cards": cards.previews(comparison, loaded, rows, first=first),
-        "counts": dict(any_kind["type"].value_counts().iter_rows()),
+        "counts": dict(kinds.filter(any_kind).value_counts().iter_rows()),
         "filtered": bool(chosen or kind in CLASSES or request.GET.get("q")),
         "selects": [
             (facet, everything, _options(facet, offered[facet], chosen.get(facet), names))
@@ -80,7 +81,7 @@ def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
 
 
 def _offered(facets: Facets, facet: str, chosen: dict[str, str]) -> list[str]:
-    values = list(facets.counts(facet, facets.listing.lazy()))
+    values = facets.offered[facet]
     return values if facet not in chosen or chosen[facet] in values else [*values, chosen[facet]]
 
 
@@ -141,7 +142,7 @@ def ignore(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     term = as_iri(request.POST.get("ignore" if ignoring else "count", ""))
     # A predicate that moved goes by two IRIs. With one ignored, the other would look lost or gained.
     terms = {term, *(end for move in loaded.moves.items() if term in move for end in move)}
-    difference = loaded.found.difference
+    difference = loaded.stored.difference
     uses = pl.concat([difference.removed.select("p"), difference.added.select("p")]).filter(p=term)
     if ignoring and uses.head(1).collect().is_empty():
         messages.error(request, "No change here uses that property, so there is nothing to ignore.")
@@ -152,7 +153,7 @@ def ignore(request: HttpRequest, comparison: Comparison) -> HttpResponse:
             dataset.save(update_fields=["ignored"])
     # A filter on the predicate would now list nothing.
     chosen = chosen_in(query)
-    if _predicate_of(facets_of(loaded, comparison.dataset.ignored), chosen.get("edit")) in terms:
+    if _predicate_of(facets_of(loaded), chosen.get("edit")) in terms:
         del query["edit"]
     if chosen.get("property") in terms:
         del query["property"]

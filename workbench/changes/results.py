@@ -3,21 +3,24 @@
 import json
 import shutil
 import tempfile
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
 
 import evolution
-from evolution.comparison import settle
+from evolution.classify import CLASSES, moves_and_others
 from evolution.difference import Difference
-from evolution.matching import Matching
+from evolution.matching import PAIR, overrule
 from triples.files import write_text
-from triples.reading import scan
 from triples.write import write_parquet
+from workbench.caching import Recent
 from workbench.changes.models import Comparison
+from workbench.changes.parts import Part, Stored, steady_part
 from workbench.review import ledger
+
+MOST_RESOURCES = 2_000_000  # that are touched, over the runs that are kept in memory
 
 
 def store(comparison: Comparison, found: evolution.Comparison) -> None:
@@ -45,60 +48,100 @@ def store(comparison: Comparison, found: evolution.Comparison) -> None:
 
 @dataclass(frozen=True)
 class Results:
-    found: evolution.Comparison
-    catalogue: pl.LazyFrame  # of the touched resources
+    """Each thing is worked out when it is first wanted, and the desk wants only the pairs and the moves."""
+
+    run: str
+    stored: Stored
+    pairs: pl.DataFrame  # after decisions
+    ignored: tuple[str, ...]
+
+    @cached_property
+    def _accepted(self) -> pl.DataFrame:
+        return self.pairs.filter(status="accepted")
 
     @cached_property
     def moves(self) -> dict[str, str]:
-        return dict(self.found.moves.select("old", "new").iter_rows())
+        moves, _ = moves_and_others(_touching(self.stored, self._accepted["new"]), self._accepted)
+        return dict(moves.select(PAIR).iter_rows())
 
     @cached_property
-    def listing(self) -> pl.DataFrame:
-        """The changes with their labels and classes. Those that say most come first."""
-        order = pl.Enum(["renewed", "updated", "moved", "removed", "created"])
-        return self.labelled(self.found.changes).sort(
-            pl.col("type").cast(order), "follows_move", pl.col("label").str.to_lowercase(), "old", "new"
+    def _chosen(self) -> pl.Series:
+        """The counterparts that a person found, and that the matcher had not brought into play."""
+        return self.stored.unpaired(self._accepted["new"]).sort()
+
+    @cached_property
+    def steady(self) -> Part:
+        def make() -> Part:
+            return steady_part(self.stored, self._resources_in_play, self.pairs, self.ignored)
+
+        return _steady.get(self.run, make, (self.ignored, *self._chosen))
+
+    @cached_property
+    def in_play(self) -> Part:
+        def make() -> Part:
+            return Part.classified(
+                self.stored, self.stored.about(self._resources_in_play), self.pairs, self.ignored
+            )
+
+        # Many decisions leave the accepted pairs as they were.
+        return _in_play.get(self.run, make, (self.ignored, self._accepted.select(PAIR).hash_rows().sum()))
+
+    @property
+    def _resources_in_play(self) -> pl.Series:
+        return pl.concat([self.stored.in_play, self._chosen])
+
+    @property
+    def changes(self) -> pl.DataFrame:
+        """In no particular order."""
+        return pl.concat([self.steady.found.changes, self.in_play.found.changes])
+
+    @cached_property
+    def found(self) -> evolution.Comparison:
+        """What `settle` gives."""
+        changes = self.changes.sort(pl.col("type").cast(pl.Enum(CLASSES)), *PAIR)
+        return evolution.Comparison(self.stored.difference, self.stored.matching, self.pairs, changes)
+
+    def summary(self) -> dict[str, int]:
+        counts = dict(self.changes["type"].value_counts().iter_rows())
+        to_review = {"to_review": self.pairs.filter(status="review").height}
+        return {name: counts.get(name, 0) for name in CLASSES} | to_review | self.stored.triple_counts
+
+
+_stored: Recent[Stored] = Recent(16, MOST_RESOURCES, lambda stored: len(stored.touched))
+_results: Recent[Results] = Recent(16, MOST_RESOURCES, lambda results: len(results.stored.touched))
+_steady: Recent[Part] = Recent(16, MOST_RESOURCES, lambda part: len(part.stored.touched))
+_in_play: Recent[Part] = Recent(16, MOST_RESOURCES, lambda part: len(part.stored.touched))
+
+
+def stored(comparison: Comparison) -> Stored:
+    return _stored.get(comparison.folder, lambda: Stored.read(comparison.folder))
+
+
+def load(comparison: Comparison, revision: int | None = None) -> Results:
+    """`revision` is that of the dataset's ledger, if the caller has it at hand."""
+    dataset, run = comparison.dataset, str(comparison.folder)
+    revision = ledger.revision(dataset.ledger_id) if revision is None else revision
+
+    def settle() -> Results:
+        found = stored(comparison)
+        decisions = ledger.standing(dataset.ledger_id).rename({"source": "old", "target": "new"})
+        concerned = _touching(found, pl.concat([decisions["old"], decisions["new"]]))
+        return Results(
+            run, found, overrule(found.matching.pairs, decisions, concerned), tuple(dataset.ignored)
         )
 
-    def labelled(self, rows: pl.DataFrame) -> pl.DataFrame:
-        old_labels = self.catalogue.select(old="resource", old_label="label")
-        return (
-            rows.lazy()
-            .with_columns(resource=pl.coalesce("new", "old"))
-            .join(self.catalogue, on="resource", how="left", maintain_order="left")
-            .join(old_labels, on="old", how="left", maintain_order="left")
-            .collect()
-        )
+    return _results.get(run, settle, (revision, *dataset.ignored))
 
 
-def load(comparison: Comparison) -> Results:
-    return _load(*_state(comparison))
+def _touching(stored: Stored, resources: pl.Series) -> Difference:
+    return replace(stored.difference, touched=stored.touched.having(resource=resources).lazy())
 
 
-def refresh_summary(comparison: Comparison) -> None:
+def refresh_summary(comparison: Comparison, revision: int | None = None) -> None:
     """Bring the stored counts up to date, if anything that they depend on has changed."""
-    state = _state(comparison)
-    stamp = json.dumps([comparison.run, *state[1:]])
-    if comparison.run and comparison.summary_of != stamp:
-        comparison.summary, comparison.summary_of = _load(*state).found.summary(), stamp
-        comparison.save(update_fields=["summary", "summary_of"])
-
-
-def _state(comparison: Comparison) -> tuple[Path, int, int, tuple[str, ...]]:
     dataset = comparison.dataset
-    return comparison.folder, dataset.ledger_id, ledger.revision(dataset.ledger_id), tuple(dataset.ignored)
-
-
-@lru_cache(maxsize=4)
-def _load(folder: Path, ledger_id: int, revision: int, ignored: tuple[str, ...]) -> Results:
-    def table(name: str) -> pl.LazyFrame:
-        return scan(folder / f"{name}.parquet")
-
-    findings = tuple(json.loads((folder / "findings.json").read_text(encoding="utf-8")))
-    found = settle(
-        Difference(table("removed"), table("added"), table("touched")),
-        Matching(table("pairs").collect(), table("evidence"), findings),
-        ignore=ignored,
-        decisions=ledger.standing(ledger_id).rename({"source": "old", "target": "new"}),
-    )
-    return Results(found, table("catalogue"))
+    revision = ledger.revision(dataset.ledger_id) if revision is None else revision
+    stamp = json.dumps([comparison.run, dataset.ledger_id, revision, dataset.ignored])
+    if comparison.run and comparison.summary_of != stamp:
+        comparison.summary, comparison.summary_of = load(comparison, revision).summary(), stamp
+        comparison.save(update_fields=["summary", "summary_of"])

@@ -5,10 +5,11 @@ from functools import partial
 import polars as pl
 from django.shortcuts import get_object_or_404
 
-from triples.describe import describe
+from workbench.caching import Indexed
 from workbench.changes import cards, results
 from workbench.changes.models import Comparison
 from workbench.changes.views import context_of
+from workbench.datasets.lookup import described
 from workbench.datasets.models import Version
 from workbench.review import ledger
 from workbench.review.queue import Evidence, Queue
@@ -17,19 +18,25 @@ REPLACED_BY = "<http://purl.org/dc/terms/isReplacedBy>"
 
 
 def queue(pk: int) -> Queue:
-    compared = Comparison.objects.exclude(run="").select_related("old__dataset", "new__dataset__project")
+    compared = Comparison.objects.exclude(run="").select_related(
+        "old__dataset__project", "new__dataset__project", "new__dataset__ledger"
+    )
     comparison = get_object_or_404(compared, pk=pk)
     dataset = comparison.dataset
-    revision, loaded = ledger.revision(dataset.ledger_id), results.load(comparison)
-    found = loaded.found
+    revision, stored = ledger.revision(dataset.ledger_id), results.stored(comparison)
+
+    def settle() -> Indexed:
+        ends = {"source": "old", "target": "new", "source_label": "old_label", "target_label": "label"}
+        pairs = stored.labelled(results.load(comparison, revision).pairs)
+        return Indexed(pairs.select("status", "reason", score="confidence", **ends))
 
     def evidence(old: str, new: str) -> Evidence:
-        card = cards.in_full(comparison, loaded, {"old": old, "new": new})
-        return Evidence(card.rows, found.matching.explain(old, new))
+        card = cards.in_full(comparison, results.load(comparison, revision), {"old": old, "new": new})
+        return Evidence(card.rows, stored.matching.explain(old, new))
 
     def changed(end: str, resources: pl.Series, earlier: Version) -> pl.Series:
         now = comparison.old if end == "source" else comparison.new
-        both = pl.concat(describe(version.triples(), resources.to_list()) for version in (earlier, now))
+        both = pl.concat(described(version, resources) for version in (earlier, now))
         both = both.filter(~pl.col("p").is_in(dataset.ignored))
         return both.filter(both.is_unique())["owner"]
 
@@ -48,17 +55,9 @@ def queue(pk: int) -> Queue:
         revision=revision,
         source=comparison.old,
         target=comparison.new,
-        settle=lambda: loaded.labelled(found.pairs).select(
-            "status",
-            "reason",
-            source="old",
-            target="new",
-            score="confidence",
-            source_label="old_label",
-            target_label="label",
-        ),
-        automatic=found.matching.pairs.filter(status="accepted").select(source="old", target="new"),
+        settle=settle,
+        automatic=stored.matching.pairs.lazy().filter(status="accepted").select(source="old", target="new"),
         evidence=evidence,
-        counterparts=lambda: found.difference.appeared.collect()["resource"],
+        counterparts=lambda: stored.difference.appeared.collect()["resource"],
         changed=changed,
     )

@@ -11,15 +11,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from evolution.exports import EXPORTS, Release
-from triples.reading import count
 from triples.terms import as_iri
 from workbench.changes import cards, results
 from workbench.changes.comparing import accept_loss, comparison_of, start_run
 from workbench.changes.forms import MatcherForm
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset, Version
+from workbench.review import ledger
 from workbench.ui.downloads import download
-from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.paging import containing, page_where
 from workbench.ui.requests import is_fragment
 
 SEARCHED = ("label", "old_label", "old", "new")
@@ -31,7 +31,7 @@ def with_results(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpRes
     @wraps(view)
     def wrapper(request: HttpRequest, pk: int, **arguments: Any) -> HttpResponseBase:
         comparison = get_object_or_404(
-            Comparison.objects.select_related("old", "new__dataset__project"), pk=pk
+            Comparison.objects.select_related("old__dataset__project", "new__dataset__project"), pk=pk
         )
         if not comparison.run:
             return redirect(comparison.job or comparison.dataset)
@@ -42,31 +42,21 @@ def with_results(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpRes
 
 def context_of(comparison: Comparison) -> dict[str, Any]:
     """What the heading and the tabs of a comparison need."""
-    results.refresh_summary(comparison)
-    found = results.load(comparison).found
+    revision = ledger.revision(comparison.dataset.ledger_id)
+    results.refresh_summary(comparison, revision)
+    stored = results.load(comparison, revision).stored
     return {
         "project": comparison.project,
         "dataset": comparison.dataset,
         "comparison": comparison,
         "exports": EXPORTS,
-        "findings": found.matching.findings,
-        "anonymous": count(_anonymous(comparison)),
+        "findings": stored.matching.findings,
+        "anonymous": stored.anonymous.height,
     }
 
 
 def _render(request: HttpRequest, template: str, comparison: Comparison, **context: Any) -> HttpResponse:
     return render(request, f"changes/{template}.html", context_of(comparison) | context)
-
-
-def _anonymous(comparison: Comparison) -> pl.LazyFrame:
-    difference = results.load(comparison).found.difference
-    sides = {"removed": difference.removed, "added": difference.added}
-    return pl.concat(
-        side.filter(pl.col("owner").is_null())
-        .select("s", "p", "o", operation=pl.lit(operation))
-        .sort("s", "p")
-        for operation, side in sides.items()
-    )
 
 
 def of_version(request: HttpRequest, pk: int) -> HttpResponse:
@@ -98,7 +88,9 @@ def confirm_loss(request: HttpRequest, comparison: Comparison) -> HttpResponse:
 
 @with_results
 def anonymous(request: HttpRequest, comparison: Comparison) -> HttpResponse:
-    page, rows = page_of_rows(request, _anonymous(comparison).filter(containing(request, "p", "o")), 100)
+    page, rows = page_where(
+        request, results.load(comparison).stored.anonymous, containing(request, "p", "o"), size=100
+    )
     return _render(request, "anonymous", comparison, page=page, rows=rows.to_dicts())
 
 
@@ -107,18 +99,18 @@ def resource(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     loaded = results.load(comparison)
     old, new = (as_iri(request.GET[end]) if request.GET.get(end) else None for end in ("old", "new"))
     this = pl.col("old").eq_missing(old) & pl.col("new").eq_missing(new)
-    tree = loaded.found.matching.explain(old, new) if old and new else None
+    tree = loaded.stored.matching.explain(old, new) if old and new else None
     if is_fragment(request):
         return render(request, "ui/tree_fragment.html", {"tree": tree})
     facts: dict[str, Any] = {"old": old, "new": new} if old and new else {}
-    for row in [*loaded.found.pairs.filter(this).to_dicts(), *loaded.found.changes.filter(this).to_dicts()]:
+    for row in [*loaded.pairs.filter(this).to_dicts(), *loaded.changes.filter(this).to_dicts()]:
         facts |= row
     if not facts:
         messages.info(
             request, "That resource is not listed this way any more. A decision may have changed it."
         )
         return redirect(comparison)
-    related = loaded.found.pairs.filter((pl.col("old") == old) | (pl.col("new") == new), ~this)
+    related = loaded.pairs.filter((pl.col("old") == old) | (pl.col("new") == new), ~this)
     return _render(
         request,
         "resource",
@@ -145,5 +137,5 @@ def export(request: HttpRequest, comparison: Comparison, name: str) -> FileRespo
     loaded, dataset = results.load(comparison), comparison.dataset
     names = (comparison.old.name, comparison.new.name)
     ignore = [as_iri(predicate) for predicate in dataset.ignored]
-    release = Release(loaded.found, dataset.base, names, loaded.catalogue, ignore)
+    release = Release(loaded.found, dataset.base, names, loaded.stored.catalogue.table.lazy(), ignore)
     return download(name, lambda path: EXPORTS[name].write(release, path))

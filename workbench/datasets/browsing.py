@@ -4,9 +4,9 @@ import polars as pl
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from triples.describe import describe
 from triples.terms import as_iri
 from triples.write import write_ntriples
+from workbench.datasets.lookup import catalogue_of, described
 from workbench.datasets.models import Version
 from workbench.datasets.search import search
 from workbench.ui.aligned import Side, align
@@ -29,7 +29,7 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
 
 def resources(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Version, pk=pk)
-    found = version.catalogue()
+    found = catalogue_of(version)
     if wanted := request.GET.get("class"):
         found = found.filter(pl.col("classes").list.contains(as_iri(wanted)))
     answer = None
@@ -52,7 +52,7 @@ def resources(request: HttpRequest, pk: int) -> HttpResponse:
 
 def resource(request: HttpRequest, pk: int) -> HttpResponse:
     version, term = get_object_or_404(Version, pk=pk), as_iri(request.GET.get("iri", ""))
-    description = describe(version.triples(), [term])
+    description = described(version, [term])
     if description.is_empty():
         raise Http404
     names = names_in([version], [term, *description["p"], *description["o"]])

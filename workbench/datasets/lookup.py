@@ -1,12 +1,64 @@
-"""From what a person typed to a version's resource."""
+"""Finding a few resources in a version without reading all of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
+import numpy as np
 import polars as pl
 
+from triples.blanks import COMPONENT
+from triples.describe import OWNER, describe
 from triples.prefixes import expand
 from triples.tables import from_written
+from triples.terms import HAS_BLANK
+from workbench.caching import Index, Indexed, Recent
 from workbench.datasets.models import Version
+
+# A larger catalogue is read from disk each time, and so are the triples of a larger version.
+MOST_RESOURCES = 2_000_000
+MOST_TRIPLES = 30_000_000
+# Rows of a Parquet file that are this close are read in one go.
+NEAR = 50_000
+
+_catalogues: Recent[Indexed] = Recent(64, 2 * MOST_RESOURCES, len)
+_indexes: Recent[Index] = Recent(64, 2 * MOST_TRIPLES, len)
+
+
+def catalogue_of(version: Version) -> pl.LazyFrame:
+    """The version's catalogue, from memory if it fits."""
+    return held.table.lazy() if (held := _held(version)) else version.catalogue()
+
+
+def _held(version: Version) -> Indexed | None:
+    if version.report["resources"] > MOST_RESOURCES:
+        return None
+    return _catalogues.get(version.key, lambda: Indexed(version.catalogue().collect()))
+
+
+def catalogued(version: Version, terms: Iterable[str | None]) -> pl.DataFrame:
+    """The catalogue's rows for those of the terms that the version describes."""
+    wanted = pl.Series(terms if isinstance(terms, pl.Series) else list(terms), dtype=pl.String)
+    if held := _held(version):
+        return held.having(resource=wanted)
+    return version.catalogue().filter(pl.col("resource").is_in(wanted.implode())).collect()
+
+
+def described(version: Version, terms: Iterable[str]) -> pl.DataFrame:
+    """As `describe`, on the version's triples."""
+    wanted = pl.Series(list(terms), dtype=pl.String)
+    if version.report["triples"] > MOST_TRIPLES:
+        return describe(version.triples(), wanted.to_list())
+    own = _triples_by(version, OWNER, wanted)
+    if components := own.select(COMPONENT.drop_nulls().unique()).to_series().to_list():
+        own = pl.concat([own.filter(~HAS_BLANK), _triples_by(version, COMPONENT, pl.Series(components))])
+    return describe(own, wanted.to_list())
+
+
+def _triples_by(version: Version, key: pl.Expr, values: pl.Series) -> pl.DataFrame:
+    triples = version.triples()
+    rows = _indexes.get((version.key, str(key)), lambda: Index(triples, key)).candidates(values)
+    spans = np.split(rows, np.flatnonzero(np.diff(rows) > NEAR) + 1) if len(rows) else []
+    parts = [triples.slice(span[0], span[-1] - span[0] + 1).collect()[span - span[0]] for span in spans]
+    return pl.concat(parts or [triples.clear().collect()]).filter(key.is_in(values.implode()))
 
 
 def resolve(written: pl.Series, version: Version, prefixes: Mapping[str, str] | None = None) -> pl.Series:
@@ -16,6 +68,5 @@ def resolve(written: pl.Series, version: Version, prefixes: Mapping[str, str] | 
         as_id=from_written(pl.col("written"), version.dataset.base),
         as_name=pl.Series([expand(name, prefixes) for name in written], dtype=pl.String),
     )
-    wanted = pl.concat(readings.get_columns()).implode()
-    known = version.catalogue().filter(pl.col("resource").is_in(wanted)).collect()["resource"].implode()
+    known = catalogued(version, pl.concat(readings.get_columns()))["resource"].implode()
     return readings.select(pl.coalesce(pl.when(pl.all().is_in(known)).then(pl.all()))).to_series()

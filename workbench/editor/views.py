@@ -56,7 +56,7 @@ def _save(request: HttpRequest, draft: Draft, datasets: dict[str, int], note: st
 
 def _page(request: HttpRequest, draft: Draft, start: str, note: str, refused: bool = False) -> HttpResponse:
     task = draft.latest.task
-    revisions = task.revisions.select_related("user").prefetch_related("runs__results")
+    revisions = task.revisions.select_related("user").prefetch_related("runs__results", "runs__job")
     context = {"start": start, "note": note, "refused": refused, "page": page_of(request, revisions, 10)}
     return render(
         request, "links/spec.html", frame(task) | _drawn(draft) | context, status=409 if refused else 200

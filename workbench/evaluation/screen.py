@@ -1,6 +1,6 @@
 """The Evaluation screen, for links and for moves alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from linking import Coverage, evaluate
 from linking.evaluation import PAIR, curve, oriented
 from triples.errors import InputError
+from workbench.caching import Recent
 from workbench.datasets.models import Version
 from workbench.evaluation.models import COVERAGES, Reference
 from workbench.evaluation.references import add_reference
@@ -20,7 +21,7 @@ from workbench.projects import activity
 from workbench.review import ledger
 from workbench.review.models import Ledger
 from workbench.ui import charts
-from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.paging import containing, page_where
 from workbench.ui.pairs import labelled, named_pairs
 from workbench.ui.requests import on_disk, user_of
 
@@ -38,6 +39,7 @@ class Earlier:
 
 @dataclass(frozen=True, kw_only=True)
 class Subject:
+    key: Hashable  # differs whenever the pairs or the history do
     ledger: Ledger
     source: Version
     target: Version
@@ -48,12 +50,21 @@ class Subject:
     history: Sequence[Earlier] = ()
 
 
+@dataclass(frozen=True)
+class _Judgement:
+    errors: pl.DataFrame
+    figures: dict[str, Any]
+
+
+_judgements: Recent[_Judgement] = Recent(8, 2_000_000, lambda judgement: judgement.errors.height)
+
+
 def screen(request: HttpRequest, subject: Subject, frame: str, context: dict[str, Any]) -> HttpResponse:
     """`frame` is the template whose heading and tabs surround the screen."""
     references = {str(reference.pk): reference for reference in subject.ledger.references.all()}
     if request.method == "POST":
         return _change(request, subject, references.get(request.POST.get("reference", "")))
-    decided = ledger.as_reference(subject.ledger.pk)
+    revision, decided = ledger.revision(subject.ledger.pk), ledger.as_reference(subject.ledger.pk)
     chosen = request.GET.get("reference", "")
     reference = None if chosen == DECISIONS else references.get(chosen, next(iter(references.values()), None))
     context |= {
@@ -64,9 +75,13 @@ def screen(request: HttpRequest, subject: Subject, frame: str, context: dict[str
         "coverages": COVERAGES,
     }
     if reference:
-        context |= _figures(request, subject, reference.links(), Coverage(reference.coverage))
+        judge = partial(_judge, subject, reference.links, Coverage(reference.coverage))
+        context |= _figures(
+            request, subject, _judgements.get((subject.key, reference.key), judge, reference.coverage)
+        )
     elif not decided.is_empty():
-        context |= _figures(request, subject, decided, Coverage.PAIRS)
+        judge = partial(_judge, subject, lambda: decided, Coverage.PAIRS)
+        context |= _figures(request, subject, _judgements.get(subject.key, judge, revision))
     return render(request, "evaluation/evaluation.html", context)
 
 
@@ -97,9 +112,18 @@ def _change(request: HttpRequest, subject: Subject, reference: Reference | None)
     return redirect(f"{request.path}?reference={reference.pk}" if reference else request.path)
 
 
-def _figures(
-    request: HttpRequest, subject: Subject, right: pl.DataFrame, coverage: Coverage
-) -> dict[str, Any]:
+def _figures(request: HttpRequest, subject: Subject, judged: _Judgement) -> dict[str, Any]:
+    tests = [containing(request, *PAIR, "source_label", "target_label")]
+    if cause := request.GET.get("cause"):
+        tests.append(pl.col("cause") == cause)
+    page, rows = page_where(request, judged.errors, *tests)
+    pairs = named_pairs(rows, subject.source, subject.target, subject.pair_url)
+    return judged.figures | {"page": page, "pairs": pairs}
+
+
+def _judge(subject: Subject, read: Callable[[], pl.DataFrame], coverage: Coverage) -> _Judgement:
+    right = read()
+
     def like(links: pl.DataFrame) -> pl.DataFrame:
         return oriented(right, links) if subject.undirected else right
 
@@ -116,20 +140,14 @@ def _figures(
         ]
     )
     listed = labelled(errors.lazy(), subject.source, subject.target)
-    listed = listed.filter(containing(request, *PAIR, "source_label", "target_label"))
-    if cause := request.GET.get("cause"):
-        listed = listed.filter(cause=cause)
-    page, rows = page_of_rows(
-        request, listed.sort("kind", "score", descending=True, nulls_last=True, maintain_order=True)
-    )
+    listed = listed.sort("kind", "score", descending=True, nulls_last=True, maintain_order=True)
     earlier = [(each, each.links.collect()) for each in subject.history]
-    return {
+    figures = {
         "figures": found.summary(),
         "curve": charts.curve(
             curve(subject.pairs.filter(pl.col("status") != "outranked"), reference, coverage)
         ),
         "causes": errors.group_by("kind", "cause").len().sort("kind", "len", descending=True).rows(),
-        "page": page,
-        "pairs": named_pairs(rows, subject.source, subject.target, subject.pair_url),
         "history": [(each, evaluate(links, like(links), coverage).summary()) for each, links in earlier],
     }
+    return _Judgement(listed.collect(), figures)

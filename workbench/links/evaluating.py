@@ -19,7 +19,9 @@ HISTORY = 10  # revisions
 
 def evaluation(request: HttpRequest, pk: int) -> HttpResponse:
     result = result_of(pk)
+    history = _history(result)
     subject = Subject(
+        key=(result.folder, *(each.url for each in history)),
         ledger=result.ledger,
         source=result.source,
         target=result.target,
@@ -27,7 +29,7 @@ def evaluation(request: HttpRequest, pk: int) -> HttpResponse:
         undirected=result.report["duplicates"],
         why_missing=partial(_why_missing, result),
         pair_url=partial(pairs.pair_url, result),
-        history=_history(result),
+        history=history,
     )
     return screen(request, subject, "links/result.html", context_of(result))
 
@@ -35,7 +37,7 @@ def evaluation(request: HttpRequest, pk: int) -> HttpResponse:
 def _why_missing(result: Result, missing: pl.DataFrame) -> pl.DataFrame:
     loaded, interlink = results.load(result), result.interlink
     sources = choose(loaded.source, interlink.source, loaded.prefixes).terms
-    targets = choose(loaded.target, interlink.target, loaded.prefixes).terms
+    targets = loaded.targets
     cause = (
         pl.when(~(pl.col("source").is_in(sources.implode()) & pl.col("target").is_in(targets.implode())))
         .then(pl.lit("not in the data"))

@@ -8,7 +8,7 @@ from django.urls import reverse
 from linking import Explanation
 from linking.explaining import explain, path_text
 from linking.rule import Compare, Input, Path, Side, Step, side_of, walk
-from triples.describe import describe
+from workbench.datasets.lookup import described
 from workbench.links import results
 from workbench.links.models import Result
 from workbench.ui import aligned
@@ -61,7 +61,7 @@ def detail(result: Result, source: str, target: str) -> Detail:
         rows.append(aligned.row_of_texts(Name(written, written, words), left, right))
     descriptions = []
     for version, term in ((result.source, source), (result.target, target)):
-        triples = describe(version.triples(), [term])
+        triples = described(version, [term])
         side = aligned.Side(term, triples, names_in([version], [*triples["p"], *triples["o"]]))
         descriptions.append(aligned.align(side, None))
     return Detail(explain(evaluator, pairs, loaded.prefixes)[0], rows, descriptions)

@@ -6,8 +6,9 @@ from functools import partial
 import polars as pl
 
 from linking import Data, Explanation
-from linking.entities import Entities, choose
+from linking.entities import Entities
 from linking.rule import Path, walk
+from workbench.caching import Indexed
 from workbench.datasets.models import Version
 from workbench.links import pairs, results
 from workbench.links.models import Result
@@ -26,6 +27,11 @@ def queue(pk: int) -> Queue:
         .when(pl.col("status") == "review", pl.col("decision").is_null())
         .then(pl.lit("It had lost to a rival, which a decision has set aside."))
     )
+
+    def settle() -> Indexed:
+        settled = results.settled_pairs(result)
+        return settled.revised(settled.table.with_columns(reason=reason))
+
     return Queue(
         kind="links",
         pk=pk,
@@ -41,11 +47,11 @@ def queue(pk: int) -> Queue:
         revision=revision,
         source=result.source,
         target=result.target,
-        settle=lambda: results.settled(result).pairs.with_columns(reason=reason).drop("decision"),
-        automatic=loaded.run.links,
+        settle=settle,
+        automatic=loaded.run.pairs.lazy().filter(status="accepted"),
         threshold=interlink.accept,
         evidence=partial(_evidence, result),
-        counterparts=lambda: choose(loaded.target, interlink.target, loaded.prefixes).terms,
+        counterparts=lambda: loaded.targets,
         changed=partial(_changed, result),
     )
 

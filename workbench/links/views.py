@@ -16,7 +16,7 @@ from workbench.links.models import Result
 from workbench.links.running import is_outdated
 from workbench.ui import charts
 from workbench.ui.downloads import download
-from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.paging import containing, page_where
 from workbench.ui.requests import is_fragment, number_in
 
 MAX_PASTED = 500
@@ -45,22 +45,23 @@ def context_of(result: Result) -> dict[str, Any]:
 def links(request: HttpRequest, pk: int) -> HttpResponse:
     result = result_of(pk)
     found = results.settled(result).pairs
-    kept = pl.col("status").is_in(["accepted", "review"])
+    kept = (pl.col("status") == "accepted") | (pl.col("status") == "review")
     status, score = request.GET.get("status"), pl.col("score")
     low, high = number_in(request, "low", -1), number_in(request, "high", 1)
-    listed = found.lazy().filter(
+    page, rows = page_where(
+        request,
+        found,
         pl.col("status") == status if status else kept,
         score.fill_null(1) >= low,
         (score < high) | (high >= 1),
         containing(request, "source_label", "target_label", "source", "target"),
+        backwards=request.GET.get("order") == "lowest",
     )
-    page, rows = page_of_rows(request, listed.reverse() if request.GET.get("order") == "lowest" else listed)
+    scores = found.select(score.filter(kept).drop_nulls()).to_series()
     context = {
         "page": page,
         "pairs": pairs.listed(result, rows),
-        "histogram": charts.histogram(
-            found.filter(kept)["score"].drop_nulls(), result.interlink.accept, result.interlink.verify
-        ),
+        "histogram": charts.histogram(scores, result.interlink.accept, result.interlink.verify),
     }
     return render(request, "links/links.html", context_of(result) | context)
 
@@ -70,10 +71,9 @@ def pair(request: HttpRequest, pk: int) -> HttpResponse:
     source, target = (as_iri(request.GET.get(end, "")) for end in ("source", "target"))
     if is_fragment(request):
         return render(request, "ui/tree_fragment.html", {"tree": pairs.tree(result, source, target)})
-    found = results.settled(result).pairs
-    this = pl.DataFrame({"source": [source], "target": [target]}).join(
-        found, on=["source", "target"], how="left"
-    )
+    asked = pl.DataFrame({"source": [source], "target": [target]})
+    found = results.settled_pairs(result).having(**asked.to_dict())
+    this = asked.join(found, on=["source", "target"], how="left")
     rivals = found.filter((pl.col("source") == source) ^ (pl.col("target") == target)).head(10)
     context = {
         "pair": pairs.listed(result, this)[0],
@@ -96,7 +96,9 @@ def score(request: HttpRequest, pk: int) -> HttpResponse:
         for line, written in ends.filter(asked[end].is_null()).select("line", end).iter_rows():
             problems.append((line, f"{written} is not in {version.dataset}, {version}."))
     asked = asked.drop_nulls()
-    statuses = results.settled(result).pairs.select("source", "target", "status")
+    statuses = (
+        results.settled_pairs(result).having(source=asked["source"]).select("source", "target", "status")
+    )
     scored = asked.with_columns(loaded.scores(asked)).join(
         statuses, on=["source", "target"], how="left", maintain_order="left"
     )

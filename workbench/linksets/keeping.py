@@ -1,20 +1,27 @@
 """Creating and revising linksets, and what one comes to under today's decisions."""
 
 import uuid
+from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import polars as pl
 from django.db import transaction
+from django.http import Http404
 
 from evolution.repair import ENDS, TRIPLE
 from linking.decisions import single_ends, standing_accepts, undirected
 from linking.evaluation import PAIR
 from linking.exports import as_linkset
 from linking.spec import SAME_AS
+from triples.reading import scan
 from triples.write import write_parquet
+from workbench.caching import Indexed, Recent, Rows
+from workbench.datasets.lookup import catalogued
 from workbench.datasets.models import Version
 from workbench.links import results
 from workbench.links.models import Result
-from workbench.linksets.models import Linkset, LinksetRevision
+from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.projects.models import Project
 from workbench.review import ledger
 from workbench.review.models import Ledger
@@ -80,17 +87,83 @@ def is_in(terms: pl.Series, version: Version | None) -> pl.Series:
     """Whether the version describes each term. Without a version, nothing is known to be absent."""
     if version is None:
         return terms.is_not_null()
-    return terms.is_in(version.catalogue().select("resource").collect().to_series().implode())
+    return terms.is_in(catalogued(version, terms)["resource"].implode())
 
 
 def dangles(links: pl.DataFrame, source: Version | None, target: Version | None) -> pl.Series:
     return ~(is_in(links["source"], source) & is_in(links["target"], target))
 
 
+@dataclass(frozen=True)
+class Loaded:
+    """A revision in memory."""
+
+    links: Indexed
+    revision: LinksetRevision
+
+    @cached_property
+    def usual_type(self) -> str:
+        return str(self.links.table["link_type"].mode().min() or SAME_AS)
+
+    @cached_property
+    def labelled(self) -> pl.DataFrame:
+        return with_labels(self.links.table, self.revision)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What today's decisions do to a revision."""
+
+    dropped: Rows
+    added: pl.DataFrame
+
+    def on(self, links: pl.DataFrame) -> Rows:
+        """The rows that remain."""
+        return np.delete(np.arange(links.height), self.dropped)
+
+
+_revisions: Recent[Loaded] = Recent(16, 3_000_000, lambda loaded: len(loaded.links))
+_effects: Recent[Effect] = Recent(16)
+_in_doubt: Recent[int] = Recent(1000)
+
+
+def load(revision: LinksetRevision) -> Loaded:
+    return _revisions.get(revision.key, lambda: Loaded(Indexed(revision.links()), revision))
+
+
+def with_labels(links: pl.DataFrame, revision: LinksetRevision) -> pl.DataFrame:
+    for end, version in zip(ENDS, ends_of(revision), strict=True):
+        labels = catalogued(version, links[end]).select(
+            pl.col("resource").alias(end), pl.col("label").alias(f"{end}_label")
+        )
+        links = links.join(labels, on=end, how="left", maintain_order="left")
+    return links
+
+
+def ends_of(revision: LinksetRevision | Check) -> tuple[Version, Version]:
+    """Where to look up the names of both ends. One that is not here is looked up in vain in the other."""
+    either = revision.source or revision.target
+    if either is None:
+        raise Http404
+    return revision.source or either, revision.target or either
+
+
 def settled(revision: LinksetRevision) -> pl.DataFrame:
     """The revision's links as today's decisions leave them. Those that only a person made are `decided`."""
+    links, effect = load(revision).links.table, effect_on(revision)
+    return pl.concat([links[effect.on(links)], effect.added], how="diagonal")
+
+
+def effect_on(revision: LinksetRevision) -> Effect:
+    return _effects.get(revision.key, lambda: _effect(revision), ledger.revision(revision.linkset.ledger_id))
+
+
+def _effect(revision: LinksetRevision) -> Effect:
     decisions, result = ledger.standing(revision.linkset.ledger_id), revision.result
-    links = revision.links()
+    # No other link can change than those that share an end with a decision, or that one had made.
+    loaded, terms = load(revision), pl.concat(decisions.select(PAIR).get_columns())
+    rows = np.union1d(loaded.links.rows(source=terms, target=terms), loaded.links.table["decided"].arg_true())
+    links = loaded.links.table[rows].with_columns(row=rows)
     if result and result.report["duplicates"]:
         decisions = undirected(decisions, links)
     known = decisions.join(
@@ -104,7 +177,7 @@ def settled(revision: LinksetRevision) -> pl.DataFrame:
 
     # An accepted pair takes the type of the link that it replaces, or else the commonest.
     types = links.select("source", "link_type").unique("source", keep="first")
-    usual = result.link_type if result else links["link_type"].mode().min() or SAME_AS
+    usual = result.link_type if result else loaded.usual_type
     added = accepted.join(links, on=PAIR, how="anti", maintain_order="left")
     added = added.join(types, on="source", how="left", maintain_order="left")
     added = added.with_columns(pl.col("link_type").fill_null(usual), held=False, decided=True)
@@ -118,18 +191,29 @@ def settled(revision: LinksetRevision) -> pl.DataFrame:
         *(pl.col(end).is_in(accepted[end].implode()) for end in ends),
     )
     judged = links.join(decisions.select(*PAIR, "decision"), on=PAIR, how="left", maintain_order="left")
-    kept = judged.filter(pl.struct(PAIR).is_in(accepted.to_struct().implode()) | ~displaced).drop("decision")
-    return pl.concat([kept, added], how="diagonal")
+    kept = judged.filter(pl.struct(PAIR).is_in(accepted.to_struct().implode()) | ~displaced)
+    return Effect(np.setdiff1d(rows, kept["row"]), added)
 
 
 def current(linkset: Linkset) -> pl.DataFrame:
     return settled(linkset.latest())
 
 
-def to_review(linkset: Linkset) -> int:
+def to_review(latest: LinksetRevision, revision: int | None = None) -> int:
     """The number of links that a repair left in doubt, and that nobody has settled."""
-    accepted = ledger.standing(linkset.ledger_id).filter(decision="accept")
-    return current(linkset).drop_nulls("doubt").join(accepted, on=PAIR, how="anti").height
+    linkset = latest.linkset
+
+    def count() -> int:
+        doubted = scan(linkset.table(latest.key)).with_row_index("row").drop_nulls("doubt").collect()
+        if doubted.is_empty():
+            return 0
+        accepted = ledger.standing(linkset.ledger_id).filter(decision="accept")
+        remaining = doubted.filter(~np.isin(doubted["row"], effect_on(latest).dropped))
+        return remaining.join(accepted, on=PAIR, how="anti").height
+
+    return _in_doubt.get(
+        latest.key, count, ledger.revision(linkset.ledger_id) if revision is None else revision
+    )
 
 
 @transaction.atomic

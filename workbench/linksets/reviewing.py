@@ -2,22 +2,24 @@
 
 from functools import partial
 
+import numpy as np
 import polars as pl
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from linking.evaluation import PAIR
-from linking.spec import SAME_AS
-from triples.describe import describe
+from workbench.caching import Indexed, Recent
+from workbench.datasets.lookup import catalogue_of, described
 from workbench.datasets.models import Version
 from workbench.linksets import keeping
-from workbench.linksets.models import Linkset
-from workbench.linksets.views import context_of, ends_of
+from workbench.linksets.models import Linkset, LinksetRevision
+from workbench.linksets.views import context_of
 from workbench.review import ledger
 from workbench.review.queue import Evidence, Queue
 from workbench.ui.aligned import Side, align
 from workbench.ui.names import names_in
-from workbench.ui.pairs import labelled
+
+_undecided: Recent[Indexed] = Recent(4, 2_000_000, len)
 
 
 def queue(pk: int) -> Queue:
@@ -25,22 +27,12 @@ def queue(pk: int) -> Queue:
     latest, revision = linkset.latest(), ledger.revision(linkset.ledger_id)
     if not (latest.source or latest.target):
         raise Http404
-    source, target = ends_of(latest)
-    links = latest.links().unique(PAIR, keep="first", maintain_order=True)
-    doubted = links.drop_nulls("doubt")
-    kept = keeping.settled(latest).select(*PAIR, kept=True).unique()
-    status = (
-        pl.when(pl.col("kept").is_null())
-        .then(pl.lit("rejected"))
-        .when(pl.col("doubt").is_not_null(), pl.col("decision").ne_missing("accept"))
-        .then(pl.lit("review"))
-        .otherwise(pl.lit("accepted"))
-    )
-    pairs = links.join(kept, on=PAIR, how="full", coalesce=True, maintain_order="left_right")
-    pairs = pairs.join(ledger.standing(linkset.ledger_id), on=PAIR, how="left", maintain_order="left")
+    source, target = keeping.ends_of(latest)
+    loaded = keeping.load(latest)
+    links = loaded.links.table.lazy().unique(PAIR, keep="first", maintain_order=True)
 
     def changed(end: str, resources: pl.Series, earlier: Version) -> pl.Series:
-        return resources.filter(resources.is_in(doubted[end].implode()))
+        return resources.filter(resources.is_in(links.drop_nulls("doubt").collect()[end].implode()))
 
     return Queue(
         kind="repairs",
@@ -52,24 +44,50 @@ def queue(pk: int) -> Queue:
         question="Does this link still hold?",
         sides=(str(linkset.source_dataset or "Source"), str(linkset.target_dataset or "Target")),
         columns=("source", "target"),
-        link_type=str(links["link_type"].mode().min() or SAME_AS),
+        link_type=loaded.usual_type,
         ledger=linkset.ledger,
         revision=revision,
         source=source,
         target=target,
-        settle=lambda: labelled(
-            pairs.select(*PAIR, "score", status=status, reason="doubt").lazy(), source, target
-        ).collect(),
+        settle=partial(_settle, latest),
         automatic=links.filter(pl.col("doubt").is_null(), ~pl.col("held")),
         evidence=partial(_evidence, source, target),
-        counterparts=lambda: target.catalogue().collect()["resource"],
+        counterparts=lambda: catalogue_of(target).collect()["resource"],
         changed=changed,
     )
+
+
+def _settle(latest: LinksetRevision) -> Indexed:
+    loaded, effect = keeping.load(latest), keeping.effect_on(latest)
+    decisions, links = ledger.standing(latest.linkset.ledger_id), loaded.links.table
+    pairs = _undecided.get(latest.key, lambda: Indexed(_as_pairs(loaded.labelled)))
+    sources = pl.concat([decisions["source"], links["source"].gather(effect.dropped)])
+    rows, near = pairs.rows(source=sources), loaded.links.rows(source=sources)
+    kept = links[np.setdiff1d(near, effect.dropped)].select(*PAIR, kept=True).unique()
+    status = (
+        pl.when(pl.col("kept").is_null())
+        .then(pl.lit("rejected"))
+        .when(pl.col("decision") == "accept")
+        .then(pl.lit("accepted"))
+        .otherwise("status")
+    )
+    patch = pairs.table[rows].join(kept, on=PAIR, how="left", maintain_order="left")
+    patch = patch.join(decisions, on=PAIR, how="left", maintain_order="left").with_columns(status=status)
+    added = keeping.with_labels(effect.added.select(*PAIR, status=pl.lit("accepted")), latest)
+    return pairs.patched(
+        rows, pl.concat([patch.select(pairs.table.columns), added], how="diagonal"), "status"
+    )
+
+
+def _as_pairs(links: pl.DataFrame) -> pl.DataFrame:
+    status = pl.when(pl.col("doubt").is_null()).then(pl.lit("accepted")).otherwise(pl.lit("review"))
+    pairs = links.unique(PAIR, keep="first", maintain_order=True)
+    return pairs.select(*PAIR, "score", "source_label", "target_label", status=status, reason="doubt")
 
 
 def _evidence(source: Version, target: Version, *terms: str) -> Evidence:
     sides = []
     for version, term in zip((source, target), terms, strict=True):
-        triples = describe(version.triples(), [term])
+        triples = described(version, [term])
         sides.append(Side(term, triples, names_in([version], [*triples["p"], *triples["o"]])))
     return Evidence([], None, descriptions=[align(side, None) for side in sides])

@@ -3,6 +3,7 @@
 from typing import Any
 from urllib.parse import urlencode
 
+import numpy as np
 import polars as pl
 from django.contrib import messages
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
@@ -16,6 +17,7 @@ from linking.evaluation import PAIR
 from linking.linksets import LINK_FORMATS, About, write_links
 from triples.errors import InputError
 from triples.reading import DEFAULT_BASE
+from workbench.caching import Recent
 from workbench.changes.timeline import timeline
 from workbench.datasets.models import Version
 from workbench.links.running import is_outdated
@@ -23,13 +25,14 @@ from workbench.links.views import result_of
 from workbench.linksets import checking, keeping
 from workbench.linksets.following import NotComparedError
 from workbench.linksets.forms import LinksetForm
+from workbench.linksets.keeping import ends_of
 from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.linksets.uploading import add_linkset
 from workbench.projects.models import Project
 from workbench.ui.downloads import download
 from workbench.ui.names import names_in
-from workbench.ui.paging import containing, page_of, page_of_rows
-from workbench.ui.pairs import labelled, named_pairs
+from workbench.ui.paging import containing, page_among, page_of, page_where, rows_where
+from workbench.ui.pairs import named_pairs
 from workbench.ui.requests import rename
 
 ACTION = pl.col("action")
@@ -40,13 +43,7 @@ SHOWN = {
     "doubtful": pl.col("newly_doubted"),
 }
 
-
-def ends_of(revision: LinksetRevision | Check) -> tuple[Version, Version]:
-    """Where to look up the names of both ends. One that is not here is looked up in vain in the other."""
-    either = revision.source or revision.target
-    if either is None:
-        raise Http404
-    return revision.source or either, revision.target or either
+_plans: Recent[pl.DataFrame] = Recent(8, 2_000_000, len)
 
 
 def context_of(linkset: Linkset) -> dict[str, Any]:
@@ -55,7 +52,7 @@ def context_of(linkset: Linkset) -> dict[str, Any]:
         "project": linkset.project,
         "linkset": linkset,
         "latest": latest,
-        "to_review": keeping.to_review(linkset),
+        "to_review": keeping.to_review(latest),
         "can_relink": linkset.task and is_outdated(linkset.task),
         "formats": LINK_FORMATS,
     }
@@ -95,11 +92,9 @@ def health(request: HttpRequest, pk: int) -> HttpResponse:
     if check is None or not check.key:
         return render(request, "linksets/health.html", context_of(linkset) | {"job": check and check.job})
     before, after = ends_of(check.revision), ends_of(check)
-    listed = (
-        check.plan().lazy().filter(SHOWN.get(request.GET.get("show", ""), pl.any_horizontal(*SHOWN.values())))
-    )
     searched = containing(request, *PAIR, "new_source", "new_target", "source_label", "target_label")
-    page, rows = page_of_rows(request, labelled(listed, *before).filter(searched))
+    shown = SHOWN.get(request.GET.get("show", ""), pl.lit(True))
+    page, rows = page_where(request, _plans.get(check.key, lambda: _worth_showing(check)), shown, searched)
     names = [
         names_in([*then.dataset.sequence()[:-1], then, now], [*rows[end], *rows[f"new_{end}"]])
         for end, then, now in zip(ENDS, before, after, strict=True)
@@ -127,6 +122,10 @@ def health(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "linksets/health.html", context_of(linkset) | context)
 
 
+def _worth_showing(check: Check) -> pl.DataFrame:
+    return keeping.with_labels(check.plan().filter(pl.any_horizontal(*SHOWN.values())), check.revision)
+
+
 @require_POST
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
     check = get_object_or_404(Check, pk=pk)
@@ -147,11 +146,11 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
 
 def links(request: HttpRequest, pk: int) -> HttpResponse:
     linkset = get_object_or_404(Linkset, pk=pk)
-    ends, desk = ends_of(linkset.latest()), reverse("review:desk", args=["repairs", pk])
-    found = labelled(keeping.current(linkset).lazy(), *ends)
-    page, rows = page_of_rows(
-        request, found.filter(containing(request, *PAIR, "source_label", "target_label")), 50
-    )
+    latest, desk = linkset.latest(), reverse("review:desk", args=["repairs", pk])
+    ends, effect, stored = ends_of(latest), keeping.effect_on(latest), keeping.load(latest).labelled
+    found = pl.concat([stored, keeping.with_labels(effect.added, latest)], how="diagonal")
+    matching = rows_where(found, containing(request, *PAIR, "source_label", "target_label"))
+    page, rows = page_among(request, found, matching[~np.isin(matching, effect.dropped, kind="table")], 50)
     pairs = named_pairs(
         rows,
         *ends,

@@ -6,10 +6,13 @@ import polars as pl
 
 from linking.evaluation import PAIR
 from triples.terms import SPO
-from workbench.replicas.models import Replica
+from workbench.caching import Recent
+from workbench.replicas.models import Preview, Replica
 from workbench.review import ledger
 
 DECISION = pl.col("decision")
+
+_open: Recent[int] = Recent(1000)
 
 
 def _keys(kind: str, texts: pl.Expr) -> pl.Expr:
@@ -71,6 +74,16 @@ def with_status(questions: pl.DataFrame, ledger_id: int) -> pl.DataFrame:
 
 
 def to_review(replica: Replica) -> int:
-    if (preview := replica.last_preview()) is None:
+    return open_in(replica.last_preview(), ledger.revision(replica.ledger_id))
+
+
+def open_in(preview: Preview | None, revision: int) -> int:
+    """The conflicts that await an answer, at that revision of the replica's ledger."""
+    if preview is None:
         return 0
-    return with_status(preview.table("questions").collect(), replica.ledger_id).filter(status="review").height
+
+    def count() -> int:
+        questions = with_status(preview.table("questions").collect(), preview.replica.ledger_id)
+        return questions.filter(status="review").height
+
+    return _open.get(preview.key, count, revision)

@@ -8,8 +8,9 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from linking.evaluation import PAIR
-from triples.describe import describe
 from triples.terms import SPO
+from workbench.caching import Indexed
+from workbench.datasets.lookup import described
 from workbench.replicas import showing
 from workbench.replicas.models import Preview, Replica
 from workbench.replicas.questions import with_status
@@ -59,8 +60,8 @@ def queue(pk: int) -> Queue:
         revision=revision,
         source=preview.source,
         target=preview.target,
-        settle=lambda: settled,
-        automatic=settled.clear(),
+        settle=lambda: Indexed(settled),
+        automatic=settled.clear().lazy(),
         evidence=partial(_evidence, preview, questions),
         counterparts=lambda: pl.Series(dtype=pl.String),
         changed=lambda _end, keys, _version: keys.clear(),  # other values make another question
@@ -91,7 +92,7 @@ def _evidence(preview: Preview, questions: pl.DataFrame, source: str, target: st
     (conflict,) = showing.conflicts_in(preview.table("conflicts").filter(conflict=number).collect(), preview)
     descriptions = []
     for version in (preview.source, preview.target):
-        triples = describe(version.triples(), [subject])
+        triples = described(version, [subject])
         descriptions.append(
             align(Side(subject, triples, names_in([version], [*triples["p"], *triples["o"]])), None)
         )

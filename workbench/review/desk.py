@@ -4,6 +4,7 @@ import json
 import uuid
 from typing import Any
 
+import numpy as np
 import polars as pl
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, QueryDict
@@ -13,22 +14,24 @@ from django.views.decorators.http import require_POST
 
 from linking.evaluation import PAIR
 from triples.terms import as_iri
+from workbench.caching import Rows
 from workbench.datasets.search import search
 from workbench.projects.gate import role_in
 from workbench.projects.models import Role
 from workbench.review import claims, ledger
 from workbench.review.claims import Ends
 from workbench.review.models import Verdict
-from workbench.review.queue import DECISION, Queue, queue_of
+from workbench.review.queue import DECISION, Queue, as_table, queue_of
 from workbench.review.spot_checks import sample_of
 from workbench.ui.pairs import named_pairs
 from workbench.ui.requests import user_of
 
 MAX_RIVALS = 9  # one for each digit key
+MAX_HANDED = 16  # pairs handed to a desk at once
 
 
 def page(request: HttpRequest, queue: Queue, template: str, **context: Any) -> HttpResponse:
-    disputed = queue.listed("disputed").height
+    disputed = queue.decided.filter(decision="disputed").height
     frame = queue.context() | {"queue": queue, "frame": queue.frame, "disputed": disputed}
     return render(request, f"review/{template}.html", frame | context)
 
@@ -43,17 +46,18 @@ def desk(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
 
 def _ends(fields: QueryDict, queue: Queue) -> Ends:
     source, target = (as_iri(str(fields.get(end, ""))) for end in PAIR)
-    if not queue.knows(source, target):
+    if queue.unknown([(source, target)]):
         raise Http404
     return source, target
 
 
 def _card(request: HttpRequest, queue: Queue, ends: Ends) -> str:
     source, target = ends
-    this = pl.DataFrame([ends], PAIR, orient="row").join(queue.pairs, on=PAIR, how="left")
-    rivals = queue.pairs.filter((pl.col("source") == source) ^ (pl.col("target") == target)).head(MAX_RIVALS)
+    near = queue.indexed.having(**as_table([ends]).to_dict())
+    this = as_table([ends]).join(near, on=PAIR, how="left")
+    rivals = near.filter((pl.col("source") == source) ^ (pl.col("target") == target)).head(MAX_RIVALS)
     pair, *others = queue.named(pl.concat([this, rivals.select(this.columns)]))
-    history = ledger.entries(queue.ledger.pk, source=source, target=target)
+    history = ledger.entries(queue.ledger.pk).filter(source=source, target=target)
     if pair.facts["decision"] == "pending":  # a second verdict is worth more if it is blind
         history = history.filter(user=user_of(request).username)
     context = {
@@ -71,48 +75,54 @@ def card(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     return HttpResponse(_card(request, queue, _ends(request.GET, queue)))
 
 
-def _waiting(request: HttpRequest, queue: Queue) -> pl.DataFrame:
+def _waiting(request: HttpRequest, queue: Queue) -> Rows:
     """The pairs of the desk's list that this reviewer can do something about."""
     name = request.GET.get("list", "review")
     if name in ("unsure", "disputed"):
         return queue.listed(name)
-    voted = pl.col("voters").list.contains(user_of(request).username).fill_null(False)
-    undecided = DECISION.is_null() | (DECISION.is_in(["pending", "unsure"]) & ~voted)
+    voted = pl.col("voters").list.contains(user_of(request).username)
+    closed = ~DECISION.is_in(["pending", "unsure"]) | voted
     if name == "sample":
-        return sample_of(queue, request.GET.get("check", "")).filter(undecided)
-    if name == "teach" and queue.threshold is not None:
-        open_pairs = queue.pairs.filter(undecided, pl.col("status").is_in(["accepted", "review"]))
-        return open_pairs.sort((pl.col("score") - queue.threshold).abs(), maintain_order=True)
-    return queue.listed("review").filter(undecided | pl.col("returned"))
+        rows = sample_of(queue, request.GET.get("check", ""))
+    elif name == "teach" and queue.threshold is not None:
+        rows = queue.listed("all", pl.col("status").is_in(["accepted", "review"]))
+        rows = rows[np.argsort(np.abs(queue.pairs["score"].to_numpy()[rows] - queue.threshold), stable=True)]
+    else:
+        rows, closed = queue.listed("review"), closed & ~pl.col("returned").fill_null(False)
+    return _without(rows, queue.decided.filter(closed)["row"].to_numpy())
+
+
+def _without(rows: Rows, others: Rows) -> Rows:
+    return rows[~np.isin(rows, others, kind="table")]
 
 
 @require_POST
 def following(request: HttpRequest, kind: str, pk: int) -> JsonResponse:
-    """The pair after the one that is `holding`, passing over those that were `skipped`."""
+    """The `wanted` pairs after those that the desk is `holding`, passing over those that were `skipped`."""
     queue = queue_of(kind, pk)
     try:
         holding, skipped = (
             [(as_iri(source), as_iri(target)) for source, target in json.loads(request.POST.get(name, "[]"))]
             for name in ("holding", "skipped")
         )
+        wanted = min(int(request.POST.get("wanted", 1)), MAX_HANDED)
     except (ValueError, TypeError, AttributeError) as error:
         raise BadRequest from error
     waiting = _waiting(request, queue)
-    passed = pl.DataFrame(skipped, dict.fromkeys(PAIR, pl.String), orient="row")
-    open_to_take = waiting.join(passed, on=PAIR, how="anti", maintain_order="left")
-    handed = claims.hand_out(queue, user_of(request), open_to_take, next(iter(holding), None))
-    counts = {name: queue.listed(name).height for name in ("review", "unsure", "disputed")}
-    leftovers = counts | {
-        "skipped": waiting.height - open_to_take.height,
-        "elsewhere": open_to_take.height,
-        "pending": queue.pairs.filter(decision="pending").height,
-    }
-    html = (
-        _card(request, queue, handed)
-        if handed
-        else render_to_string(queue.done, {"queue": queue, **leftovers}, request)
-    )
-    return JsonResponse({"html": html, "left": waiting.height, "toReview": counts["review"]})
+    open_to_take = _without(waiting, queue.rows_of(as_table(skipped))) if skipped else waiting
+    handed = claims.hand_out(queue, user_of(request), open_to_take, holding, wanted)
+    to_review = len(queue.listed("review"))
+    if handed or not wanted:
+        html = "".join(_card(request, queue, ends) for ends in handed)
+    else:
+        leftovers = {name: len(queue.listed(name)) for name in ("unsure", "disputed")} | {
+            "review": to_review,
+            "skipped": len(waiting) - len(open_to_take),
+            "elsewhere": len(open_to_take),
+            "pending": queue.decided.filter(decision="pending").height,
+        }
+        html = render_to_string(queue.done, {"queue": queue, **leftovers}, request)
+    return JsonResponse({"html": html, "left": len(waiting), "toReview": to_review})
 
 
 @require_POST

@@ -1,6 +1,6 @@
 """What the desk needs to know about the pairs of a comparison, a link run, or anything else in doubt."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,12 +14,15 @@ from django.utils.module_loading import import_string
 
 from linking import Explanation
 from linking.evaluation import PAIR
+from workbench.caching import Indexed, Recent, Rows
+from workbench.datasets.lookup import catalogued
 from workbench.datasets.models import Version
 from workbench.projects import activity
 from workbench.review import ledger
 from workbench.review.models import Action, Ledger, Verdict
 from workbench.ui.aligned import Row
 from workbench.ui.names import Name
+from workbench.ui.paging import rows_where
 from workbench.ui.pairs import Pair, named_pairs
 
 # For each kind of queue, the function that makes one from a primary key.
@@ -50,6 +53,15 @@ class Evidence:
     descriptions: list[list[Row]] = field(default_factory=list)  # of both ends, if `rows` are not all of them
 
 
+@dataclass(frozen=True)
+class _Judged:
+    pairs: Indexed
+    decided: pl.DataFrame
+
+
+_judgements: Recent[_Judged] = Recent(8, 3_000_000, lambda judged: len(judged.pairs))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Queue:
     kind: str
@@ -63,12 +75,12 @@ class Queue:
     columns: tuple[str, str]  # in the CSV of decisions
     link_type: str
     ledger: Ledger
-    revision: int  # of the ledger, read before `settled` was
+    revision: int  # of the ledger, read before the pairs are settled
     source: Version
     target: Version
     # source, target, score, status, reason, source_label and target_label, after decisions, best first
-    settle: Callable[[], pl.DataFrame]
-    automatic: pl.DataFrame  # the pairs that were matched without a person
+    settle: Callable[[], Indexed]
+    automatic: pl.LazyFrame  # the pairs that were matched without a person
     threshold: float | None = None  # of a rule that answers can teach
     evidence: Callable[[str, str], Evidence]
     counterparts: Callable[[], pl.Series]  # the targets that a source may be matched with
@@ -99,19 +111,35 @@ class Queue:
         return self.url(source=source[1:-1], target=target[1:-1])
 
     @cached_property
-    def settled(self) -> pl.DataFrame:
-        """Put off until it is needed, since it reads the whole ledger and a verdict need not."""
-        return self.settle()
+    def _judged(self) -> _Judged:
+        """Put off until it is needed, since a verdict need not read the ledger."""
+        key = (self.kind, self.run, self.source.key, self.target.key)
+        return _judgements.get(key, self._judge, (self.revision, *self.source.dataset.ignored))
 
-    @cached_property
+    def _judge(self) -> _Judged:
+        settled, outcomes = self.settle(), ledger.outcomes(self.ledger.pk)
+        decided = _located(settled, outcomes).with_columns(returned=self._returned(outcomes))
+        unjudged = settled.revised(settled.table.drop("decision", strict=False).with_columns(returned=False))
+        patch = decided.select("decision", pl.col("returned").fill_null(False))
+        return _Judged(unjudged.patched(decided["row"].to_numpy(), patch, *patch.columns), decided)
+
+    @property
+    def indexed(self) -> Indexed:
+        return self._judged.pairs
+
+    @property
     def pairs(self) -> pl.DataFrame:
-        """`settled`, with each pair's `decision` and `voters`, and whether it has `returned` to the queue."""
-        outcomes = ledger.outcomes(self.ledger.pk)
-        decided = outcomes.with_columns(returned=self._returned(outcomes)).select(
-            *PAIR, "decision", "voters", "returned"
-        )
-        joined = self.settled.join(decided, on=PAIR, how="left", maintain_order="left")
-        return joined.with_columns(pl.col("returned").fill_null(False))
+        """The settled pairs, with each one's `decision` and whether it has `returned` to the queue."""
+        return self.indexed.table
+
+    @property
+    def decided(self) -> pl.DataFrame:
+        """The outcomes of those pairs that have one, with their `row`."""
+        return self._judged.decided
+
+    def rows_of(self, ends: pl.DataFrame) -> Rows:
+        """The rows of these pairs, in their order, as far as the queue has them."""
+        return _located(self.indexed, ends.select(PAIR))["row"].to_numpy()
 
     def _returned(self, outcomes: pl.DataFrame) -> pl.Expr:
         """Pairs that were decided on earlier versions, in which their evidence was different."""
@@ -124,15 +152,19 @@ class Queue:
                 returned |= (seen == version.pk) & pl.col(end).is_in(changed.implode())
         return returned & DECISION.is_in(["accept", "reject"])
 
-    def listed(self, name: str) -> pl.DataFrame:
-        return self.pairs.filter(LISTS.get(name, LISTS["review"])[1])
+    def listed(self, name: str, *tests: pl.Expr) -> Rows:
+        return rows_where(self.pairs, LISTS.get(name, LISTS["review"])[1], *tests)
 
-    def knows(self, source: str, target: str) -> bool:
-        ends = ((self.source, source), (self.target, target))
-        in_the_data = self.is_of_resources and not any(
-            version.catalogue().filter(resource=term).collect().is_empty() for version, term in ends
-        )
-        return in_the_data or not self.settled.filter(source=source, target=target).is_empty()
+    def unknown(self, pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+        """Those that are neither pairs of the queue nor of two resources in its data."""
+        if self.is_of_resources:
+            sources, targets = (
+                set(catalogued(version, (pair[end] for pair in pairs))["resource"])
+                for end, version in enumerate((self.source, self.target))
+            )
+            pairs = [pair for pair in pairs if pair[0] not in sources or pair[1] not in targets]
+        own = self.pairs[self.rows_of(as_table(pairs))].select(PAIR).rows() if pairs else []
+        return [pair for pair in pairs if pair not in own]
 
     @transaction.atomic
     def decide(
@@ -152,6 +184,17 @@ class Queue:
         if ledger.undo(action, user):
             did = f"undid verdicts of {action.user} on {self.name}"
             activity.tally(self.ledger.project, user, did, action.decisions.count())
+
+
+def as_table(pairs: Sequence[tuple[str, str]]) -> pl.DataFrame:
+    return pl.DataFrame(pairs, dict.fromkeys(PAIR, pl.String), orient="row")
+
+
+def _located(pairs: Indexed, some: pl.DataFrame) -> pl.DataFrame:
+    """Those of `some` that are among the pairs, with their `row`."""
+    rows = pairs.rows(source=some["source"])
+    near = pairs.table.select(PAIR)[rows].with_columns(row=rows)
+    return some.join(near, on=PAIR, maintain_order="left")
 
 
 def queue_of(kind: str, pk: int) -> Queue:

@@ -7,8 +7,9 @@ import polars as pl
 from django.http import Http404
 
 from linking.evaluation import PAIR
+from workbench.caching import Rows
 from workbench.review.models import SpotCheck
-from workbench.review.queue import Queue
+from workbench.review.queue import Queue, as_table
 
 Z = 1.959964  # for 95% confidence
 
@@ -37,25 +38,20 @@ def wilson(successes: int, trials: int) -> tuple[float, float]:
 
 def draw(queue: Queue, size: int) -> SpotCheck:
     """Matches that already have a verdict are drawn too: leaving them out would bias the sample."""
-    matches = queue.automatic.select(PAIR)
+    matches = queue.automatic.select(PAIR).collect()
     sample = matches.sample(min(size, matches.height), shuffle=True)
     return queue.ledger.spot_checks.create(run=queue.run, pairs=sample.rows(), population=matches.height)
 
 
-def sample_of(queue: Queue, pk: str) -> pl.DataFrame:
+def sample_of(queue: Queue, pk: str) -> Rows:
     check = queue.ledger.spot_checks.filter(run=queue.run, pk=pk).first() if pk.isdecimal() else None
     if check is None:
         raise Http404
-    return _sample(queue, check)
-
-
-def _sample(queue: Queue, check: SpotCheck) -> pl.DataFrame:
-    drawn = pl.DataFrame(check.pairs, dict.fromkeys(PAIR, pl.String), orient="row")
-    return drawn.join(queue.pairs, on=PAIR, maintain_order="left")
+    return queue.rows_of(as_table(check.pairs))
 
 
 def tally(queue: Queue, check: SpotCheck) -> Tally:
-    sample = _sample(queue, check)
+    sample = queue.pairs[queue.rows_of(as_table(check.pairs))]
     right = sample.filter(decision="accept", status="accepted").height
     # A match is wrong too if the reviewer accepted one of its rivals.
     wrong = sample.filter(~pl.col("status").is_in(["accepted", "review"])).height

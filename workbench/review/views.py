@@ -11,13 +11,14 @@ from django.views.decorators.http import require_POST
 
 from linking.evaluation import PAIR
 from linking.linksets import About, write_links
+from triples.reading import count
 from triples.tables import as_written
 from triples.write import write_csv
 from workbench.review import ledger, spot_checks
 from workbench.review.desk import page, record
 from workbench.review.queue import LISTS, Queue, queue_of
 from workbench.ui.downloads import download
-from workbench.ui.paging import containing, page_of_rows
+from workbench.ui.paging import containing, page_among, page_where
 from workbench.ui.requests import number_in, user_of
 
 SAMPLE_SIZES = (20, 50, 100, 200, 400)
@@ -27,11 +28,11 @@ def table(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     queue = queue_of(kind, pk)
     score = pl.col("score")
     within = score.is_null() | score.is_between(number_in(request, "low", -1), number_in(request, "high", 1))
-    found = queue.listed(request.GET.get("list", "review"))
-    found = found.filter(within, containing(request, *PAIR, "source_label", "target_label"))
+    searched = containing(request, *PAIR, "source_label", "target_label")
+    found = queue.listed(request.GET.get("list", "review"), within, searched)
     if request.method == "POST":
-        return _decide_all(request, queue, found)
-    shown, rows = page_of_rows(request, found.lazy(), 50)
+        return _decide_all(request, queue, queue.pairs[found])
+    shown, rows = page_among(request, queue.pairs, found, 50)
     return page(
         request,
         queue,
@@ -58,11 +59,11 @@ def _decide_all(request: HttpRequest, queue: Queue, found: pl.DataFrame) -> Http
 
 def history(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     queue = queue_of(kind, pk)
-    labels = queue.settled.select(*PAIR, "source_label", "target_label")
     entries = ledger.entries(queue.ledger.pk).with_columns(size=pl.len().over("action"))
+    labels = queue.indexed.having(source=entries["source"]).select(*PAIR, "source_label", "target_label")
     found = entries.join(labels, on=PAIR, how="left", maintain_order="left").reverse()
     searched = containing(request, *PAIR, "source_label", "target_label", "user", "comment", "verdict")
-    shown, rows = page_of_rows(request, found.lazy().filter(searched), 50)
+    shown, rows = page_where(request, found, searched, size=50)
     return page(
         request,
         queue,
@@ -77,8 +78,8 @@ def undo(request: HttpRequest, kind: str, pk: int, action: int) -> HttpResponse:
     queue = queue_of(kind, pk)
     undone = get_object_or_404(queue.ledger.actions, pk=action, undoes=None)
     queue.undo(undone, user_of(request))
-    count = undone.decisions.count()
-    messages.success(request, f"Undone, for {count:,} pair{'s' * (count != 1)}.")
+    pairs = undone.decisions.count()
+    messages.success(request, f"Undone, for {pairs:,} pair{'s' * (pairs != 1)}.")
     return redirect(queue.url("table" if "table" in request.POST else "history"))
 
 
@@ -127,14 +128,13 @@ def _write_sssom(queue: Queue, outcomes: pl.DataFrame, path: Path) -> None:
 def spot_check(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     queue = queue_of(kind, pk)
     size = next((size for size in SAMPLE_SIZES if str(size) == request.POST.get("size")), None)
-    if size and not queue.automatic.is_empty():
+    matches = count(queue.automatic)
+    if size and matches:
         return redirect(queue.url(list="sample", check=spot_checks.draw(queue, size).pk))
     tallies = [
         spot_checks.tally(queue, check) for check in queue.ledger.spot_checks.filter(run=queue.run)[:10]
     ]
-    return page(
-        request, queue, "spot_check", tallies=tallies, sizes=SAMPLE_SIZES, matches=queue.automatic.height
-    )
+    return page(request, queue, "spot_check", tallies=tallies, sizes=SAMPLE_SIZES, matches=matches)
 
 
 @require_POST

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import unquote
 
-import polars as pl
-
 from triples.prefixes import last_segment, shorten
+from workbench.datasets.lookup import catalogued
 from workbench.datasets.models import Version
 
 
@@ -39,7 +38,6 @@ def names_in(versions: Sequence[Version], terms: Iterable[str | None]) -> Names:
     labels: dict[str, str] = {}
     prefixes: dict[str, str] = {}
     for version in versions:
-        found = version.catalogue().filter(pl.col("resource").is_in(wanted)).select("resource", "label")
-        labels.update(found.drop_nulls().collect().iter_rows())
+        labels.update(catalogued(version, wanted).select("resource", "label").drop_nulls().iter_rows())
         prefixes.update(version.report["prefixes"])
     return Names(labels, prefixes)

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
 import polars as pl
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from numpy.typing import NDArray
 
 from triples.reading import count
+from workbench.caching import Rows
 
 
 def page_of(request: HttpRequest, items: "QuerySet[Any] | range", size: int = 25) -> "Page[Any]":
@@ -20,6 +23,29 @@ def page_of_rows(
     """The requested page of a table, and its rows."""
     page = page_of(request, range(count(rows)), size)
     return page, rows.slice((page.number - 1) * size, size).collect()
+
+
+def page_where(
+    request: HttpRequest, table: pl.DataFrame, *tests: pl.Expr, size: int = 25, backwards: bool = False
+) -> "tuple[Page[Any], pl.DataFrame]":
+    """As `page_of_rows`, for a table in memory. It tests each row once, and copies only the page's."""
+    return page_among(request, table, rows_where(table, *tests)[:: -1 if backwards else 1], size)
+
+
+def page_among(
+    request: HttpRequest, table: pl.DataFrame, rows: Rows, size: int = 25
+) -> "tuple[Page[Any], pl.DataFrame]":
+    page = page_of(request, range(len(rows)), size)
+    return page, table[rows[(page.number - 1) * size :][:size].copy()]
+
+
+def rows_where(table: pl.DataFrame, *tests: pl.Expr) -> Rows:
+    return np.flatnonzero(marks_where(table, *tests))
+
+
+def marks_where(table: pl.DataFrame, *tests: pl.Expr) -> NDArray[np.bool_]:
+    passes = pl.all_horizontal(tests).fill_null(False)
+    return table.lazy().with_columns(passes=passes).select("passes").collect().to_series().to_numpy()
 
 
 def containing(request: HttpRequest, *columns: str) -> pl.Expr:

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from workbench.datasets.lookup import catalogue_of
 from workbench.datasets.models import Version
 from workbench.ui.names import Name, names_in
 
@@ -21,7 +22,7 @@ class Pair:
 def labelled(pairs: pl.LazyFrame, source: Version, target: Version) -> pl.LazyFrame:
     """With source_label and target_label, to search by."""
     for end, version in (("source", source), ("target", target)):
-        labels = version.catalogue().select(
+        labels = catalogue_of(version).select(
             pl.col("resource").alias(end), pl.col("label").alias(f"{end}_label")
         )
         pairs = pairs.join(labels, on=end, how="left", maintain_order="left")
