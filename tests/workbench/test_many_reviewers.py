@@ -49,11 +49,11 @@ def review(person, desk, share):
             ends = [html.unescape(end) for end in re.findall(r'data-(?:source|target)="([^"]*)"', card)]
         else:
             ends = pair
-        verdict = ("accept", "reject")[number % 2]
-        fields = {"source": ends[0], "target": ends[1], "verdict": verdict, "key": f"{person.name}-{number}"}
+        verdict, row = ("accept", "reject")[number % 2], ends[0].rpartition("/")[2]
+        fields = {"source": ends[0], "target": ends[1], "verdict": verdict, "key": f"{person.name}-{row}"}
         for _ in range(2 if number % 25 == 0 else 1):  # the desk repeats a request that it has no answer to
             person.send_form(desk + "decide/", **fields)
-        made.append((ends[0].rpartition("/")[2], verdict, person.name))
+        made.append((row, verdict, person.name))
     return made
 
 
