@@ -30,6 +30,7 @@ lint: .venv/installed
 	test -d .venv || $(PYTHON) -m venv .venv
 	$(PIP) install --requirement requirements.lock
 	$(PIP) install --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q triples linking evolution workbench
 	touch $@
 
 # Resolve pyproject.toml afresh. Run it on the oldest Python that Moorline supports.
