@@ -8,7 +8,7 @@ import polars as pl
 
 from triples.describe import OWNER
 from triples.reading import scan
-from triples.terms import FINGERPRINT, SPO, Table
+from triples.terms import FINGERPRINT, HAS_BLANK, SPO, Table
 from triples.write import write_parquet
 
 # A triple's resource, or else its blank subject.
@@ -17,8 +17,8 @@ KEY = OWNER.otherwise("s").alias("key")
 
 @dataclass(frozen=True)
 class Changed:
-    removed: pl.DataFrame  # row: its number in the old version
-    added: pl.DataFrame  # row: its number in the new one
+    removed: pl.DataFrame  # row: its number in the old version, and whether it has a `blank` node
+    added: pl.DataFrame  # the same in the new one
     keys: pl.DataFrame  # those of these rows: key, in_old, in_new
 
 
@@ -36,7 +36,7 @@ def changed(old: Table, new: Table, part: int = 0, parts: int = 1) -> Changed:
     gone, old_rows = _rows(before, keys.filter("in_old").select("key", edited="in_new"))
     fresh, new_rows = _rows(after, keys.filter("in_new").select("key", edited="in_old"))
     lost, gained = old_rows.join(new_rows, on=SPO, how="anti"), new_rows.join(old_rows, on=SPO, how="anti")
-    return Changed(pl.concat([gone, lost.select("row")]), pl.concat([fresh, gained.select("row")]), keys)
+    return Changed(pl.concat([gone, lost.drop(SPO)]), pl.concat([fresh, gained.drop(SPO)]), keys)
 
 
 def sharing() -> str:
@@ -67,8 +67,7 @@ def _digests(rows: pl.LazyFrame) -> pl.LazyFrame:
 
 def _rows(rows: pl.LazyFrame, keys: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The numbers of the rows whose keys are only on this side, and the whole rows of the `edited` keys."""
-    rows = rows.join(keys.lazy(), on="key")
-    whole, edited = pl.collect_all(
-        [rows.filter(~pl.col("edited")).select("row"), rows.filter("edited").select("row", *SPO)]
-    )
-    return whole, edited
+    rows = rows.join(keys.lazy(), on="key").select("row", *SPO, "edited", blank=HAS_BLANK)
+    whole, edited = rows.filter(~pl.col("edited")).drop(SPO), rows.filter("edited")
+    whole_rows, edited_rows = pl.collect_all([whole.drop("edited"), edited.drop("edited")])
+    return whole_rows, edited_rows

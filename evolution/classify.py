@@ -7,7 +7,7 @@ import polars as pl
 from evolution.deprecation import REPLACES
 from evolution.difference import Difference
 from triples.blanks import label_blanks
-from triples.terms import SPO, is_blank
+from triples.terms import HAS_BLANK, SPO, is_blank
 
 CLASSES = ("created", "removed", "updated", "moved", "renewed")
 
@@ -42,25 +42,17 @@ def classify(difference: Difference, accepted: pl.DataFrame, ignore: Collection[
     fresh = difference.appeared.filter(~resource.is_in(moves["new"].implode())).collect()
     differs = pl.col("new").is_in(edited.implode())
     changes = [
-        fresh.select(type=pl.lit("created"), new=resource),
         gone.select(type=pl.lit("removed"), old=resource),
         absorbed.with_columns(type=pl.lit("removed")),
         kept.select(type=pl.lit("updated"), old=resource, new=resource).with_columns(follows_move=~differs),
         moves.with_columns(type=pl.when(differs).then(pl.lit("renewed")).otherwise(pl.lit("moved"))),
     ]
     deprecated = pl.col("old").is_in(stubs["resource"].implode()).fill_null(False).alias("deprecated")
-    return (
-        pl.concat(changes, how="diagonal")
-        .select(
-            "type",
-            "old",
-            "new",
-            "confidence",
-            pl.col("follows_move").fill_null(False),
-            deprecated,
-            "successors",
-        )
-        .sort(pl.col("type").cast(pl.Enum(CLASSES)), "old", "new")
+    # Created resources can be millions, and one column sorts three times as fast as several.
+    created = fresh.sort("resource").select(type=pl.lit("created"), new=resource)
+    others = pl.concat(changes, how="diagonal").sort(pl.col("type").cast(pl.Enum(CLASSES)), "old", "new")
+    return pl.concat([created, others], how="diagonal").select(
+        "type", "old", "new", "confidence", pl.col("follows_move").fill_null(False), deprecated, "successors"
     )
 
 
@@ -88,6 +80,7 @@ def moves_and_others(difference: Difference, accepted: pl.DataFrame) -> tuple[pl
 def rewritten(descriptions: pl.DataFrame, moves: pl.DataFrame) -> pl.DataFrame:
     """Descriptions (s, p, o, owner) with every moved IRI replaced, and blank nodes labelled to suit."""
     moved = descriptions.select(pl.col(*SPO, "owner").replace(moves["old"], moves["new"])).unique()
+    ground, moved = moved.filter(~HAS_BLANK), moved.filter(HAS_BLANK)
     # Each owner gets its own copy of a shared component. Its name goes along in the predicate, since
     # labelling keeps only s, p and o.
     ends = (
@@ -96,7 +89,7 @@ def rewritten(descriptions: pl.DataFrame, moves: pl.DataFrame) -> pl.DataFrame:
     )
     labelled = label_blanks(moved.with_columns(*ends, p=pl.concat_str("p", "owner", separator=" ")))
     parts = pl.col("p").str.splitn(" ", 2).struct.rename_fields(["p", "owner"])
-    return labelled.select("s", parts.struct.unnest(), "o").select(*SPO, "owner")
+    return pl.concat([ground, labelled.select("s", parts.struct.unnest(), "o").select(*SPO, "owner")])
 
 
 def _without(descriptions: pl.DataFrame, predicates: Collection[str]) -> pl.DataFrame:

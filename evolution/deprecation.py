@@ -26,7 +26,9 @@ def stubs(triples: Table) -> pl.LazyFrame:
         | ((p == TYPE) & o.is_in([f"<{OWL}DeprecatedClass>", f"<{OWL}DeprecatedProperty>"]))
         | (p.is_in(REPLACED_BY) & (o != pl.col("s")))
     )
-    return triples.lazy().filter(marked, is_iri(pl.col("s"))).select(resource="s").unique()
+    # On its own, this lets Polars skip the other rows as it reads the file.
+    marking = p.is_in([f"<{OWL}deprecated>", TYPE, *REPLACED_BY])
+    return triples.lazy().filter(marking).filter(marked, is_iri(pl.col("s"))).select(resource="s").unique()
 
 
 def replacements(triples: Table) -> pl.DataFrame:

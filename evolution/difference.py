@@ -9,7 +9,7 @@ from evolution.changed import Changed, changed
 from evolution.deprecation import stubs
 from triples.describe import describe, with_owners
 from triples.reading import count
-from triples.terms import HAS_BLANK, SPO, Table, is_iri
+from triples.terms import SPO, Table, is_iri
 
 
 @dataclass(frozen=True)
@@ -39,28 +39,37 @@ class Difference:
 def difference(old: Table, new: Table, rows: Changed | None = None) -> Difference:
     """`rows` is given if it was found in parts. The result reads the versions lazily, so keep their files."""
     rows = rows or changed(old, new)
-    removed, added = _owned(old, rows.removed["row"]), _owned(new, rows.added["row"])
-    touched = rows.keys.lazy().filter(is_iri(pl.col("key"))).rename({"key": "resource"})
-    retired = stubs(added).join(stubs(old), on="resource", how="anti").collect()["resource"]
-    owners = touched.with_columns(
-        deprecated=pl.col("in_old") & pl.col("resource").is_in(retired.implode())
-    ).collect()
+    removed, added = _owned(old, rows.removed), _owned(new, rows.added)
+    retired = stubs(new).collect()
+    if not retired.is_empty():
+        retired = retired.join(stubs(old).collect(), on="resource", how="anti")
+    resource = pl.col("resource")
+    touched = (
+        rows.keys.rename({"key": "resource"})
+        .filter(is_iri(resource))
+        .with_columns(deprecated=pl.col("in_old") & resource.is_in(retired["resource"].implode()))
+    )
+    stubbed = touched.filter("deprecated")["resource"].to_list()
     retained = (
-        describe(old, owners.filter("deprecated")["resource"].to_list())
-        .lazy()
-        .join(removed, on=SPO, how="anti")
+        describe(old if stubbed else old.clear(), stubbed)
+        .join((removed if stubbed else removed.clear()).select(SPO).collect(), on=SPO, how="anti")
         .group_by(resource="owner")
         .agg(retained=pl.struct(SPO))
     )
-    return Difference(removed, added, owners.join(retained.collect(), on="resource", how="left").lazy())
+    return Difference(removed, added, touched.join(retained, on="resource", how="left").lazy())
 
 
-def _owned(version: Table, rows: pl.Series) -> pl.LazyFrame:
-    """These rows of a version, as `with_owners` gives them. They take a bit of memory each."""
-    chosen = np.zeros(count(version.lazy()), bool)
-    chosen[rows.to_numpy()] = True
-    triples = version.lazy().select(SPO).filter(pl.Series(chosen))
-    if (blank := triples.filter(HAS_BLANK).collect()).is_empty():
-        return triples.with_columns(owner="s", first=True)
-    ground = triples.filter(~HAS_BLANK).with_columns(owner="s", first=True)
-    return pl.concat([ground, with_owners(blank).sort(*SPO, "owner").collect().lazy()])
+def _owned(version: Table, rows: pl.DataFrame) -> pl.LazyFrame:
+    """These rows of a version, as `with_owners` gives them. Those without blank nodes are left unread."""
+    triples = version.lazy().select(SPO)
+
+    def only(numbers: pl.Series) -> pl.LazyFrame:
+        chosen = np.zeros(count(triples), bool)
+        chosen[numbers.to_numpy()] = True
+        return triples.filter(pl.Series(chosen))
+
+    ground = only(rows["row"].filter(~rows["blank"])).with_columns(owner="s", first=True)
+    if not rows["blank"].any():
+        return ground
+    blank = with_owners(only(rows["row"].filter(rows["blank"])).collect())
+    return pl.concat([ground, blank.sort(*SPO, "owner").collect().lazy()])

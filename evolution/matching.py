@@ -1,13 +1,15 @@
 """What every move matcher takes and gives, and how people's decisions overrule it."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import polars as pl
 
 from evolution.difference import Difference
-from linking.explanation import Explanation
 from triples.progress import Progress
+
+if TYPE_CHECKING:
+    from linking.explanation import Explanation
 
 PAIR = ["old", "new"]
 PAIRS = pl.Schema(
@@ -44,8 +46,10 @@ class Matching:
     evidence: pl.LazyFrame
     findings: tuple[str, ...] = ()  # what the matcher learned about this data
 
-    def explain(self, old: str, new: str) -> Explanation | None:
+    def explain(self, old: str, new: str) -> "Explanation | None":
         """The tree behind a pair's confidence, or None if the matcher never proposed it."""
+        from linking.explanation import Explanation  # a plain diff need not wait for that package
+
         rows = self.evidence.filter(old=old, new=new).sort("weight", "feature", descending=[True, False])
         features = tuple(
             Explanation(

@@ -5,7 +5,6 @@ from pathlib import Path
 import polars as pl
 
 from evolution.deprecation import CONSIDER, replacements
-from linking.linksets.tabular import read_table
 from triples.errors import InputError
 from triples.formats import TABLES, detect
 from triples.reading import DEFAULT_BASE, ReadOptions, read
@@ -15,6 +14,8 @@ from triples.terms import TYPE, is_iri, local_name
 def read_redirects(path: Path, base: str = DEFAULT_BASE) -> pl.DataFrame:
     """The columns old and new, from a table of pairs or from RDF. `base` is the versions' own."""
     if detect(path) in TABLES:
+        from linking.linksets.tabular import read_table  # a plain diff need not wait for that package
+
         found = read_table(path, base, base).filter("positive").select(old="source", new="target")
     else:
         found = _stated(read(path, ReadOptions(base=base)), path.name)

@@ -9,8 +9,7 @@ from hashlib import blake2b
 
 import numpy as np
 import polars as pl
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import NDArray
 
 from triples.canonical import canonical_order
 from triples.terms import HAS_BLANK, SPO, is_blank
@@ -50,9 +49,18 @@ def _components(blank: pl.DataFrame) -> pl.DataFrame:
     links = blank.filter(is_blank(S) & is_blank(O)).select(
         pl.col("s", "o").replace_strict(nodes["node"], nodes["number"], return_dtype=pl.UInt32)
     )
-    size = (nodes.height, nodes.height)
-    graph = coo_array((np.ones(links.height), (links["s"].to_numpy(), links["o"].to_numpy())), shape=size)
-    return nodes.select("node", component=connected_components(graph, directed=False)[1])
+    return nodes.select("node", component=_lowest_connected(nodes.height, links.to_numpy().T))
+
+
+def _lowest_connected(size: int, links: NDArray[np.uint32]) -> NDArray[np.int64]:
+    """For each node, the lowest one in its component. SciPy would take longer to import than this to run."""
+    root = np.arange(size)
+    while (ends := root[links]).size:
+        np.minimum.at(root, ends.max(axis=0), ends.min(axis=0))
+        while not np.array_equal(root, higher := root[root]):
+            root = higher
+        links = links[:, ends[0] != ends[1]]
+    return root
 
 
 def _positions(nodes: pl.DataFrame, blank: pl.DataFrame) -> pl.DataFrame:

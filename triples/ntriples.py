@@ -27,12 +27,11 @@ PLAIN_IRI = rf"<[a-z]+://[A-Za-z0-9.-]+(?:/{_CHARACTER}*)?(?:#{_CHARACTER}*)?>"
 _NODE = rf"(?:{PLAIN_IRI}|_:[A-Za-z0-9]+)"
 _STRING = r'"(?:[^"\\\x00-\x1F\x7F\uFFFE\uFFFF]|\\["\\nrt])*"'
 _LITERAL = rf"{_STRING}(?:@[a-z]{{2,3}}(?:-[a-z]{{2}})?|\^\^{PLAIN_IRI})?"
+_RESPELT = tuple(f"<{iri}>" for iri in (f"{XSD}string", f"{RDF}langString", f"{RDF}dirLangString"))
+_PATTERNS = {"s": f"^{_NODE}$", "p": f"^{PLAIN_IRI}$", "o": f"^(?:{_NODE}|{_LITERAL})$"}
 _LINE = pl.col("line")
-CANONICAL = (
-    _LINE.str.contains(rf"^{_NODE} {PLAIN_IRI} (?:{_NODE}|{_LITERAL}) \.$")
-    & ~_LINE.str.ends_with(f"<{XSD}string> .")
-    & ~_LINE.str.ends_with(f"<{RDF}langString> .")
-    & ~_LINE.str.ends_with(f"<{RDF}dirLangString> .")
+CANONICAL = _LINE.str.contains(rf"^{_NODE} {PLAIN_IRI} (?:{_NODE}|{_LITERAL}) \.$") & ~pl.any_horizontal(
+    _LINE.str.ends_with(f"{datatype} .") for datatype in _RESPELT
 )
 
 _QUOTES_A_TRIPLE = re.compile(r'(?:<[^<>]*+>|[^<"#])*+<<')
@@ -111,10 +110,11 @@ def _blocks(stream: IO[bytes]) -> Iterator[bytes]:
 def _parse_block(content: bytes, syntax: RdfFormat) -> _Block:
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    lines = split_lines(content).with_row_index("number").with_columns(canonical=CANONICAL)
-    quads = lines.filter("canonical").select(TERMS).unnest("line").with_columns(g=pl.lit(None, pl.String))
-    others, doubtful = lines.filter(~pl.col("canonical")).select("number", "line"), []
-    if not others.is_empty():
+    lines = split_lines(content)
+    quads = lines.select(TERMS).unnest("line").with_columns(g=pl.lit(None, pl.String))
+    doubtful = []
+    if not (canonical := lines["line"].str.ends_with(" .") & _plain(quads)).all():
+        quads, others = quads.filter(canonical), lines.with_row_index().filter(~canonical)
         try:
             text = without_triple_terms(others["line"].str.join("\n").item().encode())
             quads = pl.concat([quads, columns(parse(text, syntax))])
@@ -122,6 +122,17 @@ def _parse_block(content: bytes, syntax: RdfFormat) -> _Block:
             # After an unclosed quote the parser swallows good lines, so each gets a parser of its own.
             doubtful = others.rows()
     return _Block(quads, lines.height, doubtful, content.endswith((b"\n", b".")))
+
+
+def _plain(terms: pl.DataFrame) -> pl.Series:
+    """As `CANONICAL`, but a subject or predicate that many lines repeat is checked once."""
+    plain = terms["o"].str.contains(_PATTERNS["o"])
+    for datatype in _RESPELT:
+        plain &= ~terms["o"].str.ends_with(datatype)
+    for distinct in (terms["s"].rle().struct.field("value").alias("s"), terms["p"].unique()):
+        if len(odd := distinct.filter(~distinct.str.contains(_PATTERNS[distinct.name]))):
+            plain &= ~terms[distinct.name].is_in(odd.implode())
+    return plain.fill_null(False)
 
 
 def _parse_each(

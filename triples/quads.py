@@ -20,6 +20,8 @@ TERMS = pl.col("line").str.strip_suffix(" .").str.splitn(" ", 3).struct.rename_f
 
 def split_lines(content: bytes) -> pl.DataFrame:
     """One row, in the column `line`, for each line of UTF-8 text."""
+    if content.startswith((b"<", b"_")):
+        return pl.read_lines(content)
     # Polars would unpack text that happens to start as an archive does, such as "x^".
     return pl.read_lines(b"\n" + content).slice(1)
 

@@ -210,8 +210,9 @@ def _add(
 
 
 def _check_lengths(batch: pl.DataFrame, file: str) -> None:
-    if not (long := batch.filter(pl.any_horizontal(pl.all().str.len_bytes() > TERM_LENGTH.value))).is_empty():
-        raise TERM_LENGTH.refusal(f"a term of {long['s'][0]:.100} is too long", file)
+    too_long = pl.any_horizontal(pl.all().str.len_bytes() > TERM_LENGTH.value)
+    if (long := batch.select(too_long).to_series()).any():
+        raise TERM_LENGTH.refusal(f"a term of {batch['s'].filter(long)[0]:.100} is too long", file)
 
 
 def _try_kin(path: Path, syntax: Format, base: str, line: int | None) -> None:
@@ -231,8 +232,9 @@ def _syntax(path: Path, named: str | None) -> Format:
 
 
 def _choose_graph(batch: pl.DataFrame, graph: str | None, report: ImportReport) -> pl.DataFrame:
-    for name, size in batch.drop_nulls("g").group_by("g", maintain_order=True).len().iter_rows():
-        report.graphs[name] = report.graphs.get(name, 0) + size
+    if batch["g"].count():
+        for name, size in batch.drop_nulls("g").group_by("g", maintain_order=True).len().iter_rows():
+            report.graphs[name] = report.graphs.get(name, 0) + size
     return (batch.filter(g=as_iri(graph)) if graph else batch).select(SPO)
 
 

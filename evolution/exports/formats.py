@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import polars as pl
+
 from evolution.comparison import Comparison
+from evolution.delta import Delta
 from evolution.exports.folder import RECORD, write_record
 from evolution.exports.live import write_live
 from evolution.exports.moves import pair_columns, write_moves_csv, write_moves_sssom
@@ -20,8 +23,12 @@ from evolution.exports.sparql import write_sparql
 from evolution.exports.trig import write_trig
 from triples.files import write_text, writing
 from triples.reading import DEFAULT_BASE
+from triples.terms import SCHEMA
 from triples.write import write_csv, write_ntriples
 
+NO_DELTA = Delta(
+    pl.DataFrame(schema=SCHEMA), pl.DataFrame(schema=SCHEMA)
+)  # has the record of any explicit one
 READ, APPLY, FOLLOW = "To read", "To apply elsewhere", "To follow the moves"
 
 
@@ -61,9 +68,9 @@ EXPORTS = {
     "changes.ru": Export(APPLY, "SPARQL Update", lambda it, path: write_sparql(it.delta, path), "sparql"),
     "changes.trig": Export(APPLY, "The DELTA-LD change model", write_trig, "trig"),
     "live.zip": Export(APPLY, "A DBpedia-Live changeset", _zipped_live, "live"),
-    "added.nt": Export(APPLY, "The triples added", lambda it, path: write_ntriples(it.delta.added, path)),
+    "added.nt": Export(APPLY, "The triples added", lambda it, path: write_ntriples(it.side("added"), path)),
     "removed.nt": Export(
-        APPLY, "The triples removed", lambda it, path: write_ntriples(it.delta.removed, path)
+        APPLY, "The triples removed", lambda it, path: write_ntriples(it.side("removed"), path)
     ),
     "moves.csv": Export(FOLLOW, "Old IRIs to new", write_moves_csv, "moves-csv"),
     "moves.sssom.tsv": Export(FOLLOW, "The same as SSSOM", write_moves_sssom, "moves-sssom"),
@@ -83,7 +90,7 @@ def write_release(release: Release, folder: Path, formats: Iterable[str] = ()) -
             write_live(release.delta, folder / "live")
         else:
             export.write(release, folder / name)
-    write_record(release.delta, folder / RECORD)
+    write_record(release.chosen or NO_DELTA, folder / RECORD)
 
 
 def write_comparison(comparison: Comparison, folder: Path, *, base: str = DEFAULT_BASE) -> None:

@@ -6,7 +6,6 @@ import polars as pl
 
 from evolution.comparison import Comparison
 from evolution.exports.release import Release
-from linking.linksets import SAME_AS, About, write_links
 from triples.tables import as_written
 from triples.write import write_csv
 
@@ -31,6 +30,8 @@ def write_moves_csv(release: Release, path: Path) -> None:
 
 
 def write_moves_sssom(release: Release, path: Path) -> None:
+    from linking.linksets import SAME_AS, About, write_links  # a plain diff need not wait for it
+
     same = pl.col("type").is_in(["moved", "renewed"])
     links = successors(release.comparison).select(
         source="old",

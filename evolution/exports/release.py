@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import polars as pl
 
@@ -34,8 +34,15 @@ class Release:
     def delta(self) -> Delta:
         return self.chosen or self.comparison.delta
 
+    def side(self, name: Literal["removed", "added"]) -> pl.LazyFrame:
+        """One side of the delta, which need not fit in memory."""
+        table: Table = getattr(self.chosen or self.comparison.difference, name)
+        return table.lazy() if self.chosen else table.lazy().filter("first")
+
     def summary(self) -> dict[str, Any]:
-        sizes = {"triples_added": self.delta.added.height, "triples_removed": self.delta.removed.height}
+        sizes = {}
+        if self.chosen:
+            sizes = {"triples_added": self.chosen.added.height, "triples_removed": self.chosen.removed.height}
         reasoning = {"reasoning": dict(self.reasoning)} if self.reasoning else {}
         return {**self.comparison.summary(), **sizes, **reasoning}
 

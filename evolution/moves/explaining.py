@@ -8,10 +8,7 @@ from evolution.moves.rounds import Outcome, Pool, named
 from evolution.moves.tokens import NAME, WORDS, iri_name
 from evolution.moves.vectors import compare_pairs
 from evolution.moves.weights import PRIOR, weigh
-from evolution.moves.wording import counted, readable
-from triples.terms import local_name, namespace
-
-SHOWN = 8  # values of a feature, and findings of a kind
+from evolution.moves.wording import SHOWN, readable
 
 
 def evidence(pairs: pl.DataFrame, outcome: Outcome, old: Pool, new: Pool) -> pl.DataFrame:
@@ -57,21 +54,6 @@ def _values(pool: Pool, ids: pl.Series, end: str, renamed: dict[str, str]) -> pl
         .group_by(pl.col("id").cast(pl.Int64).alias(end), "feature")
         .agg(pl.col("o").head(SHOWN).alias(f"{end}_values"))
     )
-
-
-def rewrites(moves: pl.DataFrame) -> list[str]:
-    """The changes of namespace that several moves share."""
-    old, new = pl.col("old"), pl.col("new")
-    shared = (
-        moves.group_by(was=namespace(old), now=namespace(new))
-        .agg(pl.len(), kept=(local_name(old) == local_name(new)).sum())
-        .filter(pl.col("was") != pl.col("now"), pl.col("len") > 1)
-        .sort("len", "was", "now", descending=[True, False, False])
-    )
-    return [
-        f"IRIs under {was} moved to {now}: {counted(size, 'resource')}, of which {kept:,} kept their name."
-        for was, now, size, kept in shared.head(SHOWN).iter_rows()
-    ]
 
 
 def lessons(outcome: Outcome) -> list[str]:

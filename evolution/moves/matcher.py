@@ -6,13 +6,11 @@ import polars as pl
 
 from evolution.difference import Difference
 from evolution.matching import PAIR, Matching
-from evolution.moves import explaining
-from evolution.moves.facts import facts, shortlist, thin, with_features
-from evolution.moves.judging import listed
+from evolution.moves.facts import facts, shortlist, thin
 from evolution.moves.publisher import announced
-from evolution.moves.rounds import Pool, match, named
 from evolution.moves.satellites import following, satellites
-from triples.progress import Progress, portion
+from evolution.moves.wording import rewrites
+from triples.progress import Progress
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,35 +36,22 @@ class DefaultMatcher:
 
         if len(gone) and len(fresh):
             progress("Extracting features", 0.05)
-            before = facts(difference.removed, gone, old_moons).collect()
-            fresh = shortlist(before.lazy(), facts(difference.added, fresh, new_moons), fresh, len(gone))
-            after = facts(difference.added, fresh, new_moons).collect()
+            before = facts(difference.removed, gone, old_moons)
+            fresh = shortlist(before, difference.added, new_moons, fresh, len(gone))
+            after = facts(difference.added, fresh, new_moons)
             if len(fresh):
-                pools = _pool(gone, before, vanished), _pool(fresh, after, appeared)
+                from evolution.moves.describing import described, pool  # SciPy is slow to import
+
+                pools = pool(gone, before, vanished), pool(fresh, after, appeared)
                 successors = known.filter(pl.col("kind") != "split").select(PAIR)
-                found = _with(found, _described(*pools, successors, thin(before, old), progress))
+                found = _with(found, described(*pools, successors, thin(before, old), progress))
         found = _with(found, following(found.pairs, old_moons, new_moons))
         moves = found.pairs.filter(status="accepted", kind="move")
         return Matching(
             found.pairs.sort(PAIR),
             found.evidence.sort(*PAIR, "feature").collect().lazy(),
-            (*explaining.rewrites(moves), *found.findings),
+            (*rewrites(moves), *found.findings),
         )
-
-
-def _described(old: Pool, new: Pool, known: pl.DataFrame, vague: pl.Series, progress: Progress) -> Matching:
-    ids = old.resources.is_in(vague.implode()).arg_true().cast(pl.Int64)
-    outcome = match(old, new, known, ids, portion(progress, 0.3, 0.9))
-    progress("Explaining matches", 0.9)
-    pairs = listed(outcome.pairs).select(*PAIR, "confidence", "status", "reason", kind=pl.lit("move"))
-    evidence = explaining.evidence(pairs, outcome, old, new)
-    return Matching(named(pairs, old, new), evidence.lazy(), tuple(explaining.lessons(outcome)))
-
-
-def _pool(resources: pl.Series, stated: pl.DataFrame, changing: pl.Series) -> Pool:
-    ids = resources.sort().to_frame("resource").with_row_index("id")
-    described = with_features(stated).join(ids, on="resource").drop("resource")
-    return Pool(ids["resource"], described, changing.filter(changing.is_in(described["o"].implode())))
 
 
 def _without(resources: pl.Series, *others: pl.Series) -> pl.Series:

@@ -29,7 +29,7 @@ def announced(new: pl.LazyFrame, difference: Difference, redirects: pl.DataFrame
         )
     # A resource that lives on is not replaced, whatever an outdated redirect says.
     links = links.filter(~pl.col("old").is_in(described) | pl.col("old").is_in(retired))
-    proposes = pl.col("source") == short(CONSIDER)
+    proposes = pl.col("source") == names.get(CONSIDER, CONSIDER)
     ends = _follow(links.filter(pl.col("old").is_in(leaving)), links.filter(~proposes))
     # A stub may name a successor in another dataset. A redirect that leads nowhere says nothing.
     ends = ends.filter(pl.col("new").is_in(described) | (pl.col("source") != REDIRECTS))

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+from scipy import sparse
 
 from evolution.matching import PAIR
 from evolution.moves.candidates import nearest
 from evolution.moves.judging import LEAST, judge
 from evolution.moves.tokens import NAME, link_tokens, text_tokens
-from evolution.moves.vectors import Compared, Vectors, compare_pairs, joined, vectorise
+from evolution.moves.vectors import Compared, Vectors, compare_pairs, cosines, joined, vectorise
 from evolution.moves.weights import SAME, Weights, learn, weigh
 from triples.progress import Progress
 
@@ -43,7 +44,7 @@ def match(old: Pool, new: Pool, known: pl.DataFrame, thin: pl.Series, progress: 
     sizes = len(old.resources), len(new.resources)
     texts = vectorise(text_tokens(old.facts, old.resources), text_tokens(new.facts, new.resources), sizes)
     sure = candidates = pl.DataFrame(schema=dict.fromkeys(PAIR, pl.Int64))
-    neighbours = _neighbours(old)
+    neighbours, text_scores = _neighbours(old), cosines(texts, candidates)
     for turn in range(ROUNDS):
         progress("Matching resources", 1 - 0.7**turn)
         moves = pl.concat([known, named(sure, old, new)])
@@ -59,8 +60,13 @@ def match(old: Pool, new: Pool, known: pl.DataFrame, thin: pl.Series, progress: 
             np.setdiff1d(np.arange(size), sure[end]) for size, end in zip(sizes, PAIR, strict=True)
         )
         found = nearest(vectors, weights, np.union1d(open_old, probes), open_new)
-        candidates = pl.concat([candidates, found]).unique().sort(PAIR)
-        scored = _score(candidates, vectors, weights).with_columns(thin=pl.col("old").is_in(thin.implode()))
+        found = found.unique().join(candidates, on=PAIR, how="anti").sort(PAIR)
+        candidates = pl.concat([candidates, found])
+        # No move changes a text, so each pair's texts are compared once.
+        text_scores = sparse.vstack([text_scores, cosines(texts, found)], "csr")
+        scores = sparse.hstack([text_scores, cosines(links, candidates)], "csr")
+        scored = _score(candidates, compare_pairs(vectors, candidates, scores), vectors, weights)
+        scored = scored.with_columns(thin=pl.col("old").is_in(thin.implode()))
         scored = scored.with_columns(crowded=_crowded(scored, neighbours))
         pairs = judge(scored, sure, probes, CAUTION[turn] if turn < len(CAUTION) else LEAST, sizes[0])
         before, sure = sure, pairs.filter("accepted").select(PAIR).sort(PAIR)
@@ -76,13 +82,12 @@ def named(pairs: pl.DataFrame, old: Pool, new: Pool) -> pl.DataFrame:
     return pairs.with_columns(old=old.resources.gather(pairs["old"]), new=new.resources.gather(pairs["new"]))
 
 
-def _score(pairs: pl.DataFrame, vectors: Vectors, weights: Weights) -> pl.DataFrame:
+def _score(pairs: pl.DataFrame, compared: Compared, vectors: Vectors, weights: Weights) -> pl.DataFrame:
     """The pairs with `confidence`, and three views of it.
 
     `content` leaves the IRI out, `vouched` says that a stable feature singles the pair out, and `named`
     that the pair keeps its name in a release that does so.
     """
-    compared = compare_pairs(vectors, pairs)
     weight = weigh(compared, weights)
     earned, is_name = weight * compared.scores, np.array(vectors.features) == NAME
     described = (~is_name).astype(float)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from linking.candidates.ranking import fold
+from linking.operators.bags import fold
 from triples.terms import is_iri, is_literal, local_name, text, unbracket
 
 NAME, WORDS = "Name in the IRI", "Words anywhere"
@@ -12,6 +12,7 @@ WORD = r"\p{N}+(?:[.,:/-]\p{N}+)+|[\p{L}\p{M}\p{N}]+"
 SHORT = 80  # a text up to this long is a name, whose spelling counts
 # A word has several trigrams, and a value several words, so the parts say more than the whole.
 WHOLE, TRIGRAM = 0.5, 0.6
+FEATURE = pl.col("feature").cast(pl.Categorical)
 
 
 def text_tokens(facts: pl.DataFrame, resources: pl.Series) -> pl.DataFrame:
@@ -19,10 +20,11 @@ def text_tokens(facts: pl.DataFrame, resources: pl.Series) -> pl.DataFrame:
     literals = facts.filter(is_literal(pl.col("o"))).select("id", "feature", value=text(pl.col("o")))
     names = resources.to_frame("resource").with_row_index("id")
     names = names.select("id", feature=pl.lit(NAME), value=iri_name(pl.col("resource")))
-    values = pl.concat([literals, names]).with_columns(key=pl.col("value").hash())
-    tokens = values.drop("value").join(_pieces(values.select("key", "value").unique("key")), on="key")
-    anywhere = tokens.filter(~pl.col("whole"), pl.col("feature") != NAME).with_columns(feature=pl.lit(WORDS))
-    return pl.concat([tokens, anywhere]).drop("key")
+    values = pl.concat([literals, names]).with_columns(FEATURE, key=pl.col("value").hash())
+    pieces = _pieces(values.select("key", "value").unique("key"))
+    tokens = values.drop("value").join(pieces, on="key").drop("key")
+    anywhere = tokens.filter(~pl.col("whole"), pl.col("feature") != NAME)
+    return pl.concat([tokens, anywhere.with_columns(feature=pl.lit(WORDS, pl.Categorical))])
 
 
 def iri_name(term: pl.Expr) -> pl.Expr:
@@ -72,6 +74,6 @@ def link_tokens(facts: pl.DataFrame, changing: pl.Series, settled: pl.DataFrame)
         (steady, local_name(o), False),
     ]
     return pl.concat(
-        part.select("id", "feature", token=token.hash(), strength=pl.lit(1, pl.Float32), whole=whole)
+        part.select("id", FEATURE, token=token.hash(), strength=pl.lit(1, pl.Float32), whole=whole)
         for part, token, whole in parts
     )

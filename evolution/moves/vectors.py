@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from evolution.moves.tokens import NAME, WORDS
+from triples.streams import in_threads
 
 Ids = NDArray[np.int64]
-BATCH = 50_000  # pairs compared at a time
+BATCH = 5_000  # pairs compared at a time
 
 
 @dataclass(frozen=True)
@@ -40,25 +41,37 @@ class Compared:
 
 def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> Vectors:
     renamed = _renamed(old, new)
-    old = old.with_columns(pl.col("feature").replace(renamed))
-    features = sorted({*old["feature"].unique(), *new["feature"].unique()})
-    number = pl.col("feature").cast(pl.Enum(features)).to_physical().cast(pl.UInt64)
-    # The feature goes in the key's high bits, so a feature's tokens are neighbours.
-    keys = pl.concat([old, new]).select(number * 2**40 + pl.col("token") % 2**40).to_series()
-    columns = keys.rank("dense").to_numpy().astype(np.int64) - 1
-    feature_of = (keys.unique().sort() // 2**40).to_numpy().astype(np.int64)
+    old_names = {name: renamed.get(name, name) for name in old["feature"].unique()}
+    new_names = {name: name for name in new["feature"].unique()}
+    features = sorted({*old_names.values(), *new_names.values()})
+    keys = pl.concat([_keys(old, old_names, features), _keys(new, new_names, features)])
+    distinct = keys.unique().sort()
+    columns = keys.replace_strict(
+        distinct, pl.int_range(len(distinct), dtype=pl.Int32, eager=True)
+    ).to_numpy()
+    feature_of = (distinct // 2**40).to_numpy().astype(np.int64)
     strength, whole = np.zeros(len(feature_of)), np.zeros(len(feature_of), bool)
     strength[columns] = pl.concat([old["strength"], new["strength"]]).to_numpy()
     whole[columns] = pl.concat([old["whole"], new["whole"]]).to_numpy()
-    held = [
-        sparse.csr_array((np.ones(len(at), bool), (side["id"].to_numpy(), at)), (size, len(feature_of)))
-        for side, at, size in zip((old, new), np.split(columns, [old.height]), sizes, strict=True)
-    ]
+
+    def holding(side: tuple[pl.DataFrame, NDArray[np.int32], int]) -> sparse.csr_array:
+        tokens, at, size = side
+        cells = tokens["id"].cast(pl.Int32).to_numpy(), at
+        return sparse.csr_array((np.ones(len(at), bool), cells), (size, len(feature_of)))
+
+    held = list(in_threads(holding, zip((old, new), np.split(columns, [old.height]), sizes, strict=True)))
     holders = np.maximum(*(np.bincount(each.indices, minlength=len(feature_of)) for each in held))
     rarity = np.log1p(max(sizes) / holders)
     tells = np.where(whole | (np.array(features, object)[feature_of] == WORDS), rarity, 1e-3)
     before, after = (_side(each, feature_of, len(features), rarity * strength, tells) for each in held)
     return Vectors(before, after, features, feature_of, renamed)
+
+
+def _keys(tokens: pl.DataFrame, names: dict[str, str], features: list[str]) -> pl.Series:
+    """The feature's number goes in the high bits, so a feature's tokens are neighbours."""
+    numbers = pl.Series(list(names.values()), dtype=pl.Enum(features)).to_physical().cast(pl.UInt64)
+    number = pl.col("feature").replace_strict(pl.Series(list(names), dtype=pl.Categorical), numbers)
+    return tokens.select(key=number.cast(pl.UInt64) * 2**40 + pl.col("token") % 2**40).to_series()
 
 
 def _side(
@@ -113,14 +126,25 @@ def joined(first: Vectors, second: Vectors) -> Vectors:
     return Vectors(old, new, first.features + second.features, feature_of, first.renamed | second.renamed)
 
 
-def compare_pairs(vectors: Vectors, pairs: pl.DataFrame) -> Compared:
+def cosines(vectors: Vectors, pairs: pl.DataFrame) -> sparse.csr_array:
+    """Pairs × features."""
     old, new = pairs["old"].to_numpy(), pairs["new"].to_numpy()
     tokens = len(vectors.feature_of)
     by_feature = sparse.csr_array(
-        (np.ones(tokens), (np.arange(tokens), vectors.feature_of)), (tokens, len(vectors.features))
+        (np.ones(tokens), (np.arange(tokens, dtype=np.int32), vectors.feature_of.astype(np.int32))),
+        (tokens, len(vectors.features)),
     )
-    batches = [slice(start, start + BATCH) for start in range(0, max(len(old), 1), BATCH)]
-    scores = [(vectors.old.tokens[old[at]] * vectors.new.tokens[new[at]]) @ by_feature for at in batches]
-    before, after = vectors.old.rarity[old], vectors.new.rarity[new]
+
+    def of_batch(at: slice) -> sparse.csr_array:
+        return (vectors.old.tokens[old[at]] * vectors.new.tokens[new[at]]) @ by_feature
+
+    batches = (slice(start, start + BATCH) for start in range(0, max(len(old), 1), BATCH))
+    return sparse.vstack(list(in_threads(of_batch, batches)), "csr").minimum(1)
+
+
+def compare_pairs(vectors: Vectors, pairs: pl.DataFrame, scores: sparse.csr_array | None = None) -> Compared:
+    """`scores` are the pairs' `cosines`, if those are known."""
+    before, after = vectors.old.rarity[pairs["old"].to_numpy()], vectors.new.rarity[pairs["new"].to_numpy()]
     had, has = before * after.sign(), after * before.sign()
-    return Compared(sparse.vstack(scores, "csr").minimum(1), (had + has) / 2, before - had, after - has)
+    scores = cosines(vectors, pairs) if scores is None else scores
+    return Compared(scores, (had + has) / 2, before - had, after - has)

@@ -1,9 +1,11 @@
-"""Terms as a curator reads them."""
+"""Terms and findings as a curator reads them."""
 
 import polars as pl
 
 from triples.prefixes import last_segment, shorten
-from triples.terms import is_iri, local_name, text
+from triples.terms import is_iri, local_name, namespace, text
+
+SHOWN = 8  # values of a feature, and findings of a kind
 
 
 def short(term: str) -> str:
@@ -18,3 +20,18 @@ def readable(term: pl.Expr) -> pl.Expr:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def rewrites(moves: pl.DataFrame) -> list[str]:
+    """The changes of namespace that several moves share."""
+    old, new = pl.col("old"), pl.col("new")
+    shared = (
+        moves.group_by(was=namespace(old), now=namespace(new))
+        .agg(pl.len(), kept=(local_name(old) == local_name(new)).sum())
+        .filter(pl.col("was") != pl.col("now"), pl.col("len") > 1)
+        .sort("len", "was", "now", descending=[True, False, False])
+    )
+    return [
+        f"IRIs under {was} moved to {now}: {counted(size, 'resource')}, of which {kept:,} kept their name."
+        for was, now, size, kept in shared.head(SHOWN).iter_rows()
+    ]

@@ -1,15 +1,18 @@
 """Forward inference: everything that a version entails, by products of sparse matrices."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
-from scipy.sparse import csr_array
 
 from evolution.delta import without
 from evolution.rdfs.rules import SUBCLASS, SUBPROPERTY, VOCABULARY, premises
 from triples.blanks import label_blanks
 from triples.terms import SPO, TYPE, Table, is_iri
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,11 @@ def _along(pairs: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame({"s": subjects.gather(rows), "o": nodes.gather(columns)})
 
 
-def _matrix(pairs: pl.DataFrame, rows: pl.Series, columns: pl.Series) -> csr_array:
+def _matrix(pairs: pl.DataFrame, rows: pl.Series, columns: pl.Series) -> "csr_array":
     places = tuple(
         pairs[end].replace_strict(terms, pl.int_range(len(terms), eager=True)).to_numpy()
         for end, terms in (("s", rows), ("o", columns))
     )
+    from scipy.sparse import csr_array  # slow to import, and an explicit delta never needs it
+
     return csr_array((np.ones(pairs.height, dtype=bool), places), shape=(len(rows), len(columns)))

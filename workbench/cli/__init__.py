@@ -1,5 +1,7 @@
 """The `moorline` command. Each command imports what it needs when it runs, so that help is instant."""
 
+import gc
+import os
 import sys
 
 import typer
@@ -30,7 +32,15 @@ app.command(
 )(server.manage)
 
 
+# Native libraries read these as they load. Huge pages spare Polars most of its page faults, and idle threads
+# that spin would take the cores from the next library's.
+TUNING = {"POLARS_THP": "1", "OMP_WAIT_POLICY": "passive", "OPENBLAS_THREAD_TIMEOUT": "4"}
+
+
 def main() -> None:
+    for name, value in TUNING.items():
+        os.environ.setdefault(name, value)
+    gc.set_threshold(100_000)  # imports make many objects, and no garbage
     try:
         app()
     except (ValueError, OSError) as error:
@@ -40,3 +50,5 @@ def main() -> None:
             raise
         print(f"moorline: {error}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # or else the exit would wait for a last collection

@@ -1,6 +1,7 @@
 """What commands print."""
 
 import json
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +19,9 @@ Decisions = Annotated[
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """A progress callback that draws on a terminal, and is silent elsewhere."""
+    if not sys.stderr.isatty():
+        yield lambda stage, done: None
+        return
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress

@@ -122,8 +122,6 @@ def diff(
     from evolution.exports import FORMATS
     from evolution.losses import heavy_loss
     from evolution.matching import Matcher
-    from linking.decisions import read_decisions
-    from linking.linksets.fitting import End, read_fitted
     from triples import InputError, ReadOptions, TableOptions, ingest, read
     from triples.describe import catalogue, resources
     from triples.prefixes import expand
@@ -172,6 +170,9 @@ def diff(
         prefixes = reports[0].prefixes | reports[1].prefixes
         decided = None
         if decisions:
+            from linking.decisions import read_decisions
+            from linking.linksets.fitting import End, read_fitted
+
             source, target = (
                 End(options.base, resources(scan(side)).collect()["resource"], prefixes)
                 for side in (before, after)
@@ -211,7 +212,7 @@ def diff(
             warn(f"invalid lines skipped in {', '.join(report.formats)}: {report.skipped:,}")
     if loss:
         warn(f"{new.name} {loss}. Check that it is the right file, and whole, before you repair links by it.")
-    if not release.delta.applicable:
+    if release.chosen and not release.chosen.applicable:
         warn(f"this {kind} delta does not reproduce the new version, so apply will refuse it.")
     show(summary if as_json else {name: n for name, n in summary.items() if name != "reasoning"}, as_json)
     if met := [f"{summary[name]:,} {name}" for name in forbidden if summary[name]]:
