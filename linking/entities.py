@@ -3,13 +3,17 @@
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 from urllib.parse import unquote
 
+import numpy as np
 import polars as pl
+from scipy import sparse
 
+from linking.operators.bags import Bags, encoded
+from linking.operators.declaration import Rows
 from linking.rule import LanguageFilter, Path, PropertyFilter, Step
 from linking.spec import Selection
 from triples.describe import resources
@@ -20,6 +24,7 @@ from triples.reading import DEFAULT_BASE
 from triples.terms import TYPE, is_blank, is_iri, is_literal, language, text
 
 NODE = pl.col("node")
+MANY = 10_000  # entities, for which it pays to hold a whole property in memory
 TESTS: dict[str, Callable[[pl.Expr, Any], pl.Expr]] = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -34,11 +39,23 @@ CLASS_PATTERN = re.compile(rf"\s*[?$](\w+)\s+(a|{_NAME})\s+({_NAME})\s*\.?\s*")
 ANYTHING_PATTERN = re.compile(r"\s*[?$](\w+)\s+[?$](?!\1\b)(\w+)\s+[?$](?!\1\b|\2\b)\w+\s*\.?\s*")
 
 
+@dataclass
+class _Kept:
+    """What has been read for some entities."""
+
+    bags: dict[Any, Bags] = field(default_factory=dict)  # by the steps of a path
+    subjects: tuple[pl.Series, pl.DataFrame] | None = (
+        None  # of the last property, and their rows and entities
+    )
+
+
 class Data:
     """A dataset to link. `base` is the one that it was read with, under which a table's rows live."""
 
     def __init__(self, triples: Triples, base: str = DEFAULT_BASE) -> None:
         self.triples, self.base = as_table(triples), base
+        # Suggesting a rule and running it choose the same entities, and read the same values.
+        self._chosen: dict[Any, tuple[pl.Series, _Kept]] = {}
 
     @cached_property
     def columns(self) -> dict[str, str]:
@@ -59,22 +76,62 @@ class Data:
 class Entities:
     data: Data
     terms: pl.Series  # an entity is known by its position here
+    _kept: _Kept = field(default_factory=_Kept, repr=False)
+    _whole: "tuple[Entities, Rows] | None" = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return self.terms.len()
 
+    def some(self, rows: Rows) -> "Entities":
+        """Those at these positions. They take their values from what is read for all."""
+        return Entities(self.data, self.terms.gather(rows), _whole=(self, rows))
+
     def values(self, path: Path) -> pl.Series:
         """For each entity, the sorted list of the distinct strings that the path reaches."""
-        reached = self.terms.to_frame("node").with_row_index("entity").lazy()
-        for step in path.steps:
+        return self.bags(path).lists()
+
+    def bags(self, path: Path) -> Bags:
+        """The same as `values`."""
+        if path.steps not in self._kept.bags:
+            whole = self._whole
+            self._kept.bags[path.steps] = whole[0].bags(path).rows(whole[1]) if whole else self._read(path)
+        return self._kept.bags[path.steps]
+
+    def _read(self, path: Path) -> Bags:
+        reached, steps = self.terms.to_frame("node").with_row_index("entity").lazy(), list(path.steps)
+        if len(self) > MANY and steps and isinstance(first := steps[0], Step) and not first.backward:
+            reached, steps = self._objects(first.predicate), steps[1:]
+        for step in steps:
             reached = _take(step, reached, self.data)
-        found = reached.filter(~is_blank(NODE)).select("entity", value=text(NODE)).collect()
-        if found["entity"].is_unique().all():
-            lists = found.select("entity", pl.concat_list("value"))
-        else:
-            lists = found.group_by("entity").agg(pl.col("value").unique().sort())
-        everyone = pl.DataFrame({"entity": pl.int_range(len(self), dtype=pl.UInt32, eager=True)})
-        return everyone.join(lists, on="entity", how="left", maintain_order="left")["value"].fill_null([])
+        found = reached.filter(~is_blank(NODE)).collect()
+        nodes, (ids,) = encoded(found["node"])
+        texts = _texts(nodes)
+        at = found["entity"].to_numpy().astype(np.int32)
+        if np.bincount(at).max(initial=0) > 1:
+            ranked = pl.DataFrame({"at": at, "id": ids, "rank": texts.rank("dense").gather(ids)})
+            at, ids = ranked.unique(["at", "rank"]).sort("at", "rank").select("at", "id").to_numpy().T
+        tokens, (columns,) = encoded(texts)
+        cells = np.ones(len(at), bool), (at, np.arange(len(at), dtype=np.int32))
+        by_entity = sparse.csr_array(cells, (len(self), len(at)))
+        return Bags(tokens, columns[ids[by_entity.indices]], by_entity.indptr)
+
+    def _objects(self, predicate: str) -> pl.LazyFrame:
+        """The columns of a table all have the same subjects, which need be looked up only once."""
+        statements = self.data.statements(predicate).collect()
+        known = self._kept.subjects
+        if known is None or not known[0].equals(statements["s"]):
+            rows = statements.select("s").with_row_index("row")
+            found = rows.join(
+                self.terms.to_frame("s").with_row_index("entity"), on="s", maintain_order="left"
+            )
+            known = self._kept.subjects = statements["s"], found.drop("s")
+        return known[1].select("entity", node=statements["o"].gather(known[1]["row"])).lazy()
+
+
+def _texts(terms: pl.Series) -> pl.Series:
+    if (terms.str.ends_with('"') & ~terms.str.contains("\\", literal=True)).all():  # as a table's cells are
+        return terms.str.strip_prefix('"').str.strip_suffix('"')
+    return terms.to_frame("node").select(text(NODE)).to_series()
 
 
 def _take(step: Step | PropertyFilter | LanguageFilter, reached: pl.LazyFrame, data: Data) -> pl.LazyFrame:
@@ -102,14 +159,21 @@ def _passes(step: PropertyFilter) -> pl.Expr:
 
 def choose(data: Data, selection: Selection, prefixes: Mapping[str, str]) -> Entities:
     """The resources that have the selection's class and pass its restriction, in the order of their IRIs."""
+    key = selection.type, selection.restriction and (selection.restriction, selection.var, *prefixes.items())
+    if key not in data._chosen:
+        data._chosen[key] = _selected(data, selection, prefixes), _Kept()
+    return Entities(data, *data._chosen[key])
+
+
+def _selected(data: Data, selection: Selection, prefixes: Mapping[str, str]) -> pl.Series:
     chosen = [_of_class(data, selection.type)] if selection.type else []
     if selection.restriction.strip():
         chosen.append(_restricted(data, selection, prefixes))
     found, *others = chosen or [resources(data.triples)]
     for other in others:
         found = found.join(other, on="resource", how="semi")
-    terms = found.filter(is_iri(pl.col("resource"))).unique().sort("resource").collect()
-    return Entities(data, terms["resource"])
+    found = found.filter(is_iri(pl.col("resource"))).unique() if chosen else found
+    return found.sort("resource").collect()["resource"]
 
 
 def _of_class(data: Data, term: str) -> pl.LazyFrame:

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from hashlib import blake2b
 from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from linking.entities import Entities
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.aggregations import aggregate
+from linking.operators.bags import Bags, threaded
 from linking.operators.declaration import Corpus, Floats, Measure, Rows
+from linking.operators.metrics.batches import crossed
 from linking.rivals import as_table, from_table, identities, podium
 from linking.rule import (
     Aggregate,
@@ -33,24 +36,7 @@ from triples.terms import bracket
 
 # Value pairs that are measured at once, which bounds memory whatever the number of values.
 BATCH = 2_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Values:
-    """What a metric sees of an input. Entity e has `distinct[ids[offsets[e]:offsets[e + 1]]]`."""
-
-    distinct: pl.Series  # strings or, for a metric on sets, lists of them
-    ids: Rows
-    entities: Rows  # whose each of the ids is, ascending
-    size: int  # the number of entities
-
-    @cached_property
-    def counts(self) -> Rows:
-        return np.bincount(self.entities, minlength=self.size)
-
-    @cached_property
-    def offsets(self) -> Rows:
-        return np.concatenate([[0], np.cumsum(self.counts)])
+NOTHING = pl.Series([[]], dtype=pl.List(pl.String))
 
 
 @dataclass(frozen=True)
@@ -100,49 +86,79 @@ class Evaluator:
     def entities(self, value: Input) -> Entities:
         return self.source if side_of(value) is Side.SOURCE else self.target
 
-    def without_selves(self, pairs: Pairs) -> Pairs:
-        """Within one dataset, an entity is no candidate for itself."""
+    def others(self, pairs: Pairs) -> NDArray[np.bool_]:
+        """Within one dataset, an entity is no candidate for itself. Which pairs are of two entities."""
         if self.source.data is not self.target.data:
-            return pairs
-        other = (self.source.terms.gather(pairs.source) != self.target.terms.gather(pairs.target)).to_numpy()
-        return pairs[other]
+            return np.ones(len(pairs), bool)
+        if self.source is self.target:
+            return np.asarray(pairs.source != pairs.target)
+        return (self.source.terms.gather(pairs.source) != self.target.terms.gather(pairs.target)).to_numpy()
 
-    def lists(self, value: Input, entities: Entities | None = None) -> pl.Series:
+    def without_selves(self, pairs: Pairs) -> Pairs:
+        return pairs[self.others(pairs)] if self.source.data is self.target.data else pairs
+
+    def lists(self, value: Input) -> pl.Series:
         """Each entity's values. A null is a transform that failed."""
-        entities = self.entities(value) if entities is None else entities
-
-        def make() -> pl.Series:
-            if isinstance(value, Path):
-                return entities.values(value)
-            inputs = [self.lists(each, entities).fill_null([]) for each in value.inputs]
-            nothing = pl.Series([[]], dtype=pl.List(pl.String)).new_from_index(0, len(entities))
-            return self._transformed(value, inputs or [nothing])
-
-        lists: pl.Series = self._once((value, entities), make)
+        entities = self.entities(value)
+        lists: pl.Series = self._once(
+            (value, entities), partial(self._lists, value, entities.values, len(entities))
+        )
         return lists
+
+    def _lists(self, value: Input, read: Callable[[Path], pl.Series], size: int) -> pl.Series:
+        if isinstance(value, Path):
+            return read(value)
+        inputs = [self._lists(each, read, size).fill_null([]) for each in value.inputs]
+        return self._transformed(value, inputs or [NOTHING.new_from_index(0, size)])
+
+    def bags(self, value: Input) -> Bags:
+        """The same as `lists`, where a transform that failed leaves no value."""
+        entities = self.entities(value)
+
+        def make() -> Bags:
+            if isinstance(value, Path):
+                return entities.bags(value)
+            if value.function == "merge" and value.inputs and all(map(_paths, value.inputs)):
+                return Bags.merged([self.bags(each) for each in value.inputs])
+            if (
+                len(paths := _paths(value)) == 1
+                and (read := entities.bags(*paths)).counts.max(initial=0) == 1
+            ):
+                # Entities with the same one value get the same result, so each value is transformed once.
+                cases = pl.concat([read.tokens.alias("").reshape((-1, 1)).arr.to_list(), NOTHING])
+                results = Bags.of(self._lists(value, lambda _: cases, len(cases)))
+                case = np.full(len(read), len(cases) - 1)
+                case[read.counts > 0] = read.ids
+                return results.rows(case)
+            return Bags.of(self.lists(value))
+
+        bags: Bags = self._once(("bags", value, entities), make)
+        return bags
+
+    def both(self, node: Compare) -> list[Bags]:
+        return threaded(self.bags, node.inputs)
 
     def _transformed(self, node: Transform, inputs: list[pl.Series]) -> pl.Series:
         transform = TRANSFORMS[node.function]
         defaults = transform.older_defaults if self.rule.scale is Scale.SIMILARITY else ()
         return transform.apply(inputs, **transform.arguments(defaults + node.params))
 
-    def values(self, node: Compare) -> tuple[Values, Values]:
-        """Both inputs as the node's metric sees them. Blank strings are no evidence, and are left out."""
+    def values(self, node: Compare) -> tuple[Bags, Bags]:
+        """Both inputs as the node's metric sees them: strings or, for a metric on sets, lists of them.
+
+        Blank strings are no evidence, and are left out.
+        """
         on_sets, pooled = METRICS[node.metric].on_sets, self.settings(node).get("pooled", False)
 
-        def make(value: Input) -> Values:
-            if on_sets:
-                sets = self._sets(value, pooled)
-                rows = sets.with_columns(pl.col("value").list.filter(pl.element().str.contains(r"\S")))
-                rows = rows.filter(pl.col("value").list.len() > 0)
-                distinct, ids = rows["value"], np.arange(rows.height)
-            else:
-                rows = _exploded(self.lists(value)).filter(pl.col("value").str.contains(r"\S"))
-                distinct = rows["value"].unique(maintain_order=True)
-                numbered = distinct.to_frame().with_row_index("id")
-                ids = rows.join(numbered, on="value", maintain_order="left")["id"].to_numpy()
-            owners = rows["entity"].to_numpy().astype(np.int64)
-            return Values(distinct, ids.astype(np.int64), owners, len(self.entities(value)))
+        def make(value: Input) -> Bags:
+            if not on_sets:
+                bags = self.bags(value)
+                return bags.keeping(bags.tokens.str.contains(r"\S").to_numpy())
+            sets = self._sets(value, pooled)
+            rows = sets.with_columns(pl.col("value").list.filter(pl.element().str.contains(r"\S")))
+            rows = rows.filter(pl.col("value").list.len() > 0)
+            offsets = np.searchsorted(rows["entity"].to_numpy(), np.arange(len(self.entities(value)) + 1))
+            return Bags(rows["value"], np.arange(rows.height), offsets)
 
         left, right = (self._once((each, on_sets, pooled), partial(make, each)) for each in node.inputs)
         return left, right
@@ -170,7 +186,7 @@ class Evaluator:
         if key not in self.learned:
             left, right = node.inputs
             corpus = Corpus(
-                (self.lists(left).fill_null([]), self.lists(right).fill_null([])),
+                (self.bags(left), self.bags(right)),
                 (self.entities(left).data.triples.lazy(), self.entities(right).data.triples.lazy()),
             )
             self.learned[key] = metric.learn(corpus, **arguments)
@@ -196,7 +212,7 @@ class Evaluator:
             source, target = (
                 Entities(
                     self.entities(value).data,
-                    values.distinct.to_frame().select(bracket(pl.first())).to_series(),
+                    values.tokens.to_frame().select(bracket(pl.first())).to_series(),
                 )
                 for value, values in zip(node.inputs, self.values(node), strict=True)
             )
@@ -211,10 +227,10 @@ class Evaluator:
             return lambda left, right: self.items(node).score(Pairs(left, right))
 
         def make() -> Measure:
-            left, right = self.values(node)
-            return METRICS[node.metric].measure(
-                left.distinct, right.distinct, self.rule.scale, self.arguments(node)
+            left, right = (
+                self.both(node) if _one_bag_each(node) else (each.tokens for each in self.values(node))
             )
+            return METRICS[node.metric].measure(left, right, self.rule.scale, self.arguments(node))
 
         measure: Measure = self._once((node.metric, node.inputs, node.params), make)
         return measure
@@ -305,9 +321,11 @@ class Evaluator:
 
     def best(self, node: Compare, pairs: Pairs) -> Floats:
         """For each pair, the measure of its closest two values, or what its metric combines of them all."""
-        (left, right), metric = self.values(node), METRICS[node.metric]
         first, second = (pairs.of(value) for value in node.inputs)
-        sizes = left.counts[first] * right.counts[second]
+        if _one_bag_each(node):
+            return self.measure(node)(first, second) if len(pairs) else np.zeros(0)
+        (left, right), metric = self.values(node), METRICS[node.metric]
+        sizes = left.counts[first].astype(np.int64) * right.counts[second]
         best = np.full(len(pairs), np.nan)
         present = np.flatnonzero(sizes)
         for batch in np.split(present, np.flatnonzero(np.diff(np.cumsum(sizes[present]) // BATCH)) + 1):
@@ -329,15 +347,22 @@ def needs_rivals(node: Node) -> bool:
     return isinstance(node, Aggregate) and AGGREGATORS[node.function].against_rivals
 
 
-def value_pairs(left: Values, right: Values, first: Rows, second: Rows) -> tuple[Rows, Rows, Rows]:
+def value_pairs(left: Bags, right: Bags, first: Rows, second: Rows) -> tuple[Rows, Rows, Rows]:
     """Every two values of each pair of entities: the pair's position, and the values' positions."""
-    across = right.counts[second]
-    sizes = left.counts[first] * across
-    if (sizes == 1).all():
+    if (left.counts[first] == 1).all() and (right.counts[second] == 1).all():
         return np.arange(len(first)), left.ids[left.offsets[first]], right.ids[right.offsets[second]]
-    pair = np.repeat(np.arange(len(first)), sizes)
-    row, column = np.divmod(np.arange(len(pair)) - (np.cumsum(sizes) - sizes)[pair], across[pair])
+    pair, row, column = crossed(left.counts, right.counts, first, second)
     return pair, left.ids[left.offsets[first][pair] + row], right.ids[right.offsets[second][pair] + column]
+
+
+def _paths(value: Input) -> set[Path]:
+    return {node for node in walk(value) if isinstance(node, Path)}
+
+
+def _one_bag_each(node: Compare) -> bool:
+    """Whether the metric is given each entity's values as they are, and so measures pairs of entities."""
+    splits = any(isinstance(each, Transform) and TRANSFORMS[each.function].splits for each in walk(node))
+    return METRICS[node.metric].on_bags and not splits
 
 
 def fingerprint(*parts: object) -> str:

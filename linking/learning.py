@@ -75,7 +75,7 @@ def _open_winners(study: Study, final: Floats, answers: Answers) -> Rows:
     if contest.duplicates:  # each pair is there both ways round, and one answer settles both
         turned = Pairs(contest.pairs.target, contest.pairs.source).codes()
         free &= ~np.isin(turned, contest.pairs.codes()[answers.rows])
-    if contest.lead:
+    if contest.exclusive:
         for end in contest.ends:
             free &= ~np.isin(end, end[answers.rows[answers.right]])
     rows = np.flatnonzero(free)

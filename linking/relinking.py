@@ -10,7 +10,6 @@ from linking.candidates import plan
 from linking.entities import Entities
 from linking.evaluator import Evaluator, needs_rivals
 from linking.operators import METRICS
-from linking.operators.declaration import Rows
 from linking.rule import Compare, Path, Side, walk
 from linking.running import TOLERANCE, Run, conclude, run, score_part
 from triples.progress import Progress, portion, silent
@@ -62,7 +61,7 @@ def relink(earlier: Run, before: Evaluator, after: Evaluator, progress: Progress
     ]
     compared = 0
     for number, (rows, columns) in enumerate(blocks):
-        part = Evaluator(after.rule, _some(after.source, rows), _some(after.target, columns))
+        part = Evaluator(after.rule, after.source.some(rows), after.target.some(columns))
         candidates = plan(part, interlink.verify - TOLERANCE)
         if not candidates.lossless:
             return run(interlink, after, progress)
@@ -90,7 +89,3 @@ def _changed(side: Side, before: Evaluator, after: Evaluator) -> NDArray[np.bool
     for path in {node for node in walk(after.rule.root) if isinstance(node, Path) and node.side is side}:
         changed |= after.lists(path) != as_they_were.values(path)
     return changed.to_numpy()
-
-
-def _some(entities: Entities, rows: Rows) -> Entities:
-    return Entities(entities.data, entities.terms.gather(rows))

@@ -39,7 +39,7 @@ class RunReport:
     method: str  # how candidates were chosen
     lossless: bool
     duplicates: bool = False  # one set of entities and a symmetric link type, so that a pair has no direction
-    estimated_missed: int | None = None  # from a sample scored in full, if links may have been lost
+    estimated_missed: int | None = None  # if links may have been lost, and a sample can tell
     best_score: float | None = None
     why_no_links: tuple[str, ...] = ()
 
@@ -94,7 +94,9 @@ def run(interlink: Interlink, evaluator: Evaluator, progress: Progress = silent)
 
 def prepare(interlink: Interlink, evaluator: Evaluator) -> Plan:
     """The candidates. The evaluator learns what every part needs to know of the whole data."""
-    candidates = plan(evaluator, interlink.verify - TOLERANCE, interlink.prematching)
+    candidates = plan(
+        evaluator, interlink.verify - TOLERANCE, interlink.prematching, accept=interlink.accept - TOLERANCE
+    )
     if candidates.expected:
         evaluator.learn(_contested(interlink, candidates) or interlink.rule.root)
     return candidates
@@ -154,14 +156,15 @@ def combine(
     progress: Progress = silent,
 ) -> Run:
     """The run, from all its parts in their order."""
-    scored, missed = _joined(parts), None
+    scored, missed = _joined(parts), candidates.missed
     if contested := _contested(interlink, candidates):
         progress("Weighing pairs against their rivals", 0)
         pairs, _ = evaluator.remember(contested, _positions(scored), scored.pairs["score"].to_numpy())
         scored = _scored(pairs, evaluator.score(pairs), interlink.verify)
-    if not candidates.lossless:
+    if not candidates.lossless and missed is None:
         progress("Estimating the links missed", 0.3)
-        missed = round(estimate_missed(evaluator, interlink.accept - TOLERANCE, _positions(scored)).missed)
+        estimate = estimate_missed(evaluator, interlink.accept - TOLERANCE, _positions(scored))
+        missed = round(estimate.missed) if estimate else None
 
     progress("Choosing links", 0.7)
     how = RunReport(

@@ -35,6 +35,8 @@ def percent_encoded(values: pl.Expr) -> pl.Expr:
 def are_iris(values: pl.Series) -> pl.Series:
     """Which values are absolute IRIs. Only the unusual ones meet the parser."""
     plain = ("<" + values + ">").str.contains(f"^{PLAIN_IRI}$")
+    if plain.all():
+        return plain
     unusual = values.filter(~plain & values.str.contains(r"^[A-Za-z][A-Za-z0-9+.-]*:[^ ]+$")).unique()
     return plain | values.is_in(pl.Series([*filter(_is_iri, unusual)], dtype=pl.String).implode())
 
@@ -61,12 +63,16 @@ def _terms(ids: pl.Series, base: str) -> pl.Series:
     ids = ids.str.strip_chars()
     bare = ids.str.strip_prefix("<").str.strip_suffix(">")
     absolute = are_iris(bare)
+    if absolute.all():
+        return ("<" + bare + ">").alias(ids.name)
     row = f"{base}row/" + _encode(ids.set(absolute.fill_null(False), "").str.normalize("NFC"))
     return pl.select(bracket(pl.when(absolute).then(bare).otherwise(row))).to_series().alias(ids.name)
 
 
 def _ids(terms: pl.Series, base: str) -> pl.Series:
     iris = pl.select(unbracket(pl.lit(terms.cast(pl.String)))).to_series()
+    if not iris.str.starts_with(f"{base}row/").any():
+        return iris.alias(terms.name)
     encoded = pl.select(pl.when(iris.str.starts_with(f"{base}row/")).then(iris)).to_series()
     ids = _respell(encoded.str.strip_prefix(f"{base}row/"), _ENCODED, unquote)
     # An IRI that only looks like a row's would not come back from its id, so it stays whole.

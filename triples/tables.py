@@ -203,7 +203,10 @@ def table_triples(
         if options.array_separator and name != id_column:
             values = cells.with_columns(pl.col("o").str.split(options.array_separator)).explode("o")
             cells = values.with_columns(pl.col("o").str.strip_chars()).filter(pl.col("o") != "")
-        return cells.select("s", p=pl.lit(column_term(name, base)), o=literal(pl.col("o")))
+        # Looking for what needs an escape is much faster than replacing nothing.
+        plain = not cells["o"].str.contains(r'[\x00-\x1f\x7f"\\\uFFFE\uFFFF]').any()
+        term = '"' + pl.col("o") + '"' if plain else literal(pl.col("o"))
+        return cells.select("s", p=pl.lit(column_term(name, base)), o=term)
 
     described = pl.repeat(False, subjects.len(), eager=True)
     for name in table.rows.columns:

@@ -1,8 +1,9 @@
 """Pairs in bounded batches. A batch never splits the pairs of one source entity."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linking.evaluator import Pairs
 from linking.operators.declaration import Rows
@@ -34,17 +35,18 @@ def all_pairs(sources: Rows, targets: int) -> Iterator[Pairs]:
 
 def distinct(*parts: Pairs) -> Pairs:
     """Each pair once, sorted by source and then target."""
+    return counted(parts)[0]
+
+
+def counted(parts: Sequence[Pairs]) -> tuple[Pairs, NDArray[np.bool_]]:
+    """As `distinct`, and whether each came more than once."""
     codes = _sorted_codes(parts)
-    return _decode(codes[np.diff(codes, prepend=-1) > 0])
+    starts = np.ones(len(codes) + 1, bool)
+    starts[1:-1] = codes[1:] != codes[:-1]
+    return _decode(codes[starts[:-1]]), ~starts[1:][starts[:-1]]
 
 
-def repeated(*parts: Pairs) -> Pairs:
-    """The pairs that come more than once."""
-    codes = _sorted_codes(parts)
-    return _decode(codes[np.diff(codes, prepend=-1) == 0])
-
-
-def _sorted_codes(parts: tuple[Pairs, ...]) -> Rows:
+def _sorted_codes(parts: Sequence[Pairs]) -> Rows:
     codes = np.concatenate([np.empty(0, np.int64), *map(Pairs.codes, parts)])
     codes.sort()
     return codes

@@ -1,37 +1,26 @@
 """Likely pairs, for a rule with no affordable index: those that share something rare, or look alike."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 import polars as pl
 from scipy import sparse
 
-from linking.candidates.batching import distinct, repeated, sample
-from linking.candidates.conditions import Join, by_entity
-from linking.candidates.ranking import WORD, best_matches, fold, trigram_vectors
+from linking.candidates.batching import counted, distinct, sample
+from linking.candidates.joining import Field, joined
+from linking.candidates.ranking import best_matches, trigram_vectors
+from linking.candidates.thinning import thinned
 from linking.evaluator import Evaluator, Pairs
+from linking.operators.bags import Bags, encoded, folded
 from linking.operators.declaration import Rows
 from linking.rule import Compare, Side, side_of, walk
 
-RARE = 36  # a key is rare if it makes at most so many pairs, which keeps the joins linear
-RAREST = 3  # of an entity's values or words in a field, so many are combined with others
-MOST_FIELDS = 6  # whose values are combined
 NEAREST = 10
 SMALL = 50_000  # entities a side that can all be ranked by trigrams
-TRIAL = 2_000
-EFFORT = 300_000_000
-
-KEY, VALUE = pl.col("key"), pl.col("value")
-
-
-@dataclass(frozen=True, eq=False)
-class Field:
-    """What one comparison reads of each side: the columns entity and value."""
-
-    source: pl.DataFrame
-    target: pl.DataFrame
+TRIAL = 500  # sources whose partner, if they have one, is in a trial of ranking
+WORTH = 0.005  # the share of links that ranking must promise to add
+EFFORT, TRIAL_EFFORT = 300_000_000, 20_000_000
 
 
 def fields(evaluator: Evaluator) -> list[Field]:
@@ -46,113 +35,102 @@ def fields(evaluator: Evaluator) -> list[Field]:
     for node in {(frozenset(node.inputs), node.submetric): node for node in nodes}.values():
         step = 1 if side_of(node.inputs[0]) is Side.SOURCE else -1
         if node.submetric:
+            left, right = evaluator.values(node)
             for inner in fields(evaluator.items(node)):
-                items = zip((inner.source, inner.target), evaluator.values(node), strict=True)
-                frames = [by_entity(rows.rename({"entity": "item"}), values) for rows, values in items]
-                found.append(Field(*frames[::step]))
+                found.append(Field(*(left.split(inner.source), right.split(inner.target))[::step]))
         else:
-            found.append(Field(*(_texts(evaluator.lists(value)) for value in node.inputs[::step])))
+            found.append(Field(*evaluator.both(node)[::step]))
     return found
 
 
-def _texts(lists: pl.Series) -> pl.DataFrame:
-    rows = lists.to_frame("value").with_row_index("entity").explode("value").drop_nulls()
-    plain = (rows["value"].str.len_bytes() == rows["value"].str.len_chars()).all()  # ASCII has no accents
-    text = VALUE.str.to_lowercase() if plain else fold(VALUE)
-    return rows.select(pl.col("entity").cast(pl.Int64), text.str.strip_chars()).filter(VALUE != "")
+def likely_pairs(evaluator: Evaluator, accept: float | None) -> tuple[Pairs, int | None] | None:
+    """The pairs and, if a trial told, about how many links they miss. None if the rule has no fields.
 
-
-def likely_pairs(evaluator: Evaluator, read: list[Field], threshold: float | None) -> Pairs:
-    """Without a threshold nothing is scored, and many leftovers are not ranked."""
-    found = [_rare_pairs(join) for join in _joins(read)]
-    joined = distinct(*found)
-    # With fewer than three fields no pair of values survives a typo, and one shared word settles nothing.
-    settled = evaluator.without_selves(joined if len(read) >= 3 else repeated(*found))
+    Given the score of a link, trials decide what is worth doing on large data. Without, nothing is scored.
+    """
+    if not (read := fields(evaluator)):
+        return None
     sources, targets = np.arange(len(evaluator.source)), np.arange(len(evaluator.target))
-    if max(len(sources), len(targets)) > SMALL:
-        sources = np.flatnonzero(np.bincount(settled.source, minlength=len(sources)) == 0)
-        if len(targets) > SMALL:
-            targets = np.flatnonzero(np.bincount(settled.target, minlength=len(targets)) == 0)
-    if len(sources) > max(SMALL, TRIAL):
-        if threshold is None:
-            return joined
+    pairs, repeated = counted(joined(read))
+    if max(len(sources), len(targets)) <= SMALL:
+        return distinct(pairs, *_lookalikes(read, sources, targets)), None
+
+    kept, links = evaluator.others(pairs), 0.0
+    pairs, repeated = (pairs, repeated) if kept.all() else (pairs[kept], repeated[kept])
+    if accept is not None and len(pairs) > SMALL:
+        kept, links = thinned(evaluator, read, pairs, accept)
+        pairs, repeated = pairs[kept], repeated[kept]
+    # With fewer than three fields no pair of values survives a typo, and one shared word settles nothing.
+    settled = pairs if len(read) >= 3 else pairs[repeated]
+    sources = np.flatnonzero(np.bincount(settled.source, minlength=len(sources)) == 0)
+    if len(targets) > SMALL:
+        targets = np.flatnonzero(np.bincount(settled.target, minlength=len(targets)) == 0)
+    if accept is None and len(sources) > SMALL:
+        return pairs, None
+    if accept is not None and len(sources) > TRIAL:
         # Most of them may simply have no counterpart, so a trial shows whether ranking is worth its time.
-        trial = next(_lookalikes(read, sources[sample(len(sources), TRIAL)], targets), distinct())
-        trial = evaluator.without_selves(trial)
-        if not (len(trial) and (evaluator.score(trial) >= threshold).any()):
-            return joined
-    return distinct(joined, *_lookalikes(read, sources, targets))
+        missed = _gain(evaluator, read, sources, targets, pairs, accept)
+        if missed <= WORTH * links:
+            return pairs, round(missed)
+    return distinct(pairs, *_lookalikes(read, sources, targets)), None
 
 
-def _joins(read: list[Field]) -> Iterator[Join]:
-    wholes = []
-    for field in read:
-        whole = Join(_hashed(field.source), _hashed(field.target))
-        yield whole
-        wholes.append(_rarest(whole))
-        if any(
-            rows["value"].str.contains(r"[^\p{L}\p{M}\p{N}]").any() for rows in (field.source, field.target)
-        ):
-            words = Join(_words(field.source), _words(field.target))
-            yield words
-            rarest = _rarest(words)
-            yield Join(_two_of(rarest.source), _two_of(rarest.target))
-        elif len(read) == 1:
-            yield Join(_two_of(wholes[-1].source), _two_of(wholes[-1].target))
-    telling = sorted(wholes, key=lambda join: -join.target["key"].n_unique())[:MOST_FIELDS]
-    for first, second in combinations(telling, 2):
-        yield first & second
+def _gain(
+    evaluator: Evaluator, read: list[Field], sources: Rows, targets: Rows, known: Pairs, accept: float
+) -> float:
+    """About how many links ranking would add, going by a sample of both sides."""
+    size = math.ceil(math.sqrt(TRIAL * len(targets)))
+    some, others = sources[sample(len(sources), size)], targets[sample(len(targets), size, seed=1)]
+    trial = evaluator.without_selves(next(_lookalikes(read, some, others, 2, TRIAL_EFFORT), distinct()))
+    links = trial[evaluator.score(trial) >= accept]
+    known = known[np.isin(known.source, links.source)]
+    new = np.isin(links.codes(), known.codes(), invert=True).sum()
+    return float(new * len(sources) * len(targets) / max(len(some) * len(others), 1))
 
 
-def _hashed(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.select("entity", key=VALUE.hash())
+def likely_targets(evaluator: Evaluator, count: int) -> Rows:
+    """For a few sources and any number of targets, the best so many of each source by shared rare words.
+
+    Also those that look most alike, if that is cheap, or if there are too few values to survive a typo.
+    """
+    read = fields(evaluator)
+    vectors = [_word_vectors(field) for field in read]
+    left, right = (sparse.hstack(side, format="csr") for side in zip(*vectors, strict=True))
+    found = [best_matches(sparse.csr_matrix(left), sparse.csr_matrix(right), count, TRIAL_EFFORT)]
+    sources, targets = np.arange(len(evaluator.source)), np.arange(len(evaluator.target))
+    if len(targets) <= SMALL or sum(field.source.counts.mean() for field in read) < 3:
+        found.append(next(_lookalikes(read, sources, targets, count)))
+    return np.concatenate([pairs.target for pairs in found])
 
 
-def _words(rows: pl.DataFrame) -> pl.DataFrame:
-    words = rows.lazy().select("entity", VALUE.str.extract_all(WORD).list.unique()).explode("value")
-    return words.drop_nulls().select("entity", key=VALUE.hash()).collect()
+def _word_vectors(field: Field) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """A column for each word of the source. Their products rank targets much as TF-IDF does."""
+    source, target = field.source.words, field.target.words
+    _, (_, columns) = encoded(source.tokens, target.tokens)
+    width = len(source.tokens)
+    held = target.matrix(np.minimum(columns, width), width + 1)[:, :-1].astype(np.float32)
+    rarity = np.log1p(len(target) / np.maximum(np.bincount(held.indices, minlength=width), 1))
+    held.data /= np.sqrt(np.repeat(target.counts.astype(np.float32), np.diff(held.indptr)))
+    return source.matrix() @ sparse.diags_array(rarity**2, format="csr"), held
 
 
-def _rarest(join: Join) -> Join:
-    """Each entity's rarest keys, among those that both sides have."""
-    sides = (join.source, join.target)
-    if all(np.bincount(rows["entity"].to_numpy()).max(initial=0) <= RAREST for rows in sides):
-        return join
-    counts = join.counts().select("key", pairs=pl.col("sources") * pl.col("targets"))
-
-    def of(rows: pl.DataFrame) -> pl.DataFrame:
-        ranked = rows.join(counts, on="key").sort("entity", "pairs", "key").select("entity", "key")
-        return ranked.filter(pl.col("entity").ne_missing(pl.col("entity").shift(RAREST)))
-
-    return Join(of(join.source), of(join.target))
-
-
-def _two_of(rows: pl.DataFrame) -> pl.DataFrame:
-    twos = rows.lazy().join(rows.lazy(), on="entity").filter(pl.col("key_right") > KEY)
-    return twos.select("entity", key=pl.struct("key", "key_right").hash()).collect()
-
-
-def _rare_pairs(join: Join) -> Pairs:
-    rare = join.counts().filter(pl.col("sources") * pl.col("targets") <= RARE)
-    found = join.source.join(rare, on="key", how="semi").join(join.target, on="key")
-    return Pairs(found["entity"].to_numpy(), found["entity_right"].to_numpy())
-
-
-def _lookalikes(read: list[Field], sources: Rows, targets: Rows) -> Iterator[Pairs]:
+def _lookalikes(
+    read: list[Field], sources: Rows, targets: Rows, count: int = NEAREST, effort: int = EFFORT
+) -> Iterator[Pairs]:
     """The nearest targets of each source and the reverse, by the sum of the fields' cosines."""
     if not (len(sources) and len(targets)):
         return
     vectors = [trigram_vectors(_text(each.source, sources), _text(each.target, targets)) for each in read]
     left, right = (sparse.hstack(side, format="csr") for side in zip(*vectors, strict=True))
-    forth = best_matches(left, right, NEAREST, EFFORT)
+    forth = best_matches(left, right, count, effort)
     yield Pairs(sources[forth.source], targets[forth.target])
-    back = best_matches(right, left, NEAREST // 2, EFFORT)
+    back = best_matches(right, left, count // 2, effort)
     yield Pairs(sources[back.target], targets[back.source])
 
 
-def _text(rows: pl.DataFrame, entities: Rows) -> pl.Series:
+def _text(bags: Bags, entities: Rows) -> pl.Series:
     """One text for each of the entities. Punctuation goes, as it varies most in names and codes."""
-    wanted = pl.DataFrame({"entity": entities})
-    texts = rows.join(wanted, on="entity", how="semi", maintain_order="left").group_by("entity")
-    found = wanted.join(texts.agg(VALUE.str.join(" ")), on="entity", how="left", maintain_order="left")
-    return found["value"].fill_null("").str.replace_all(r"[^\p{L}\p{M}\p{N} ]", "")
+    some = bags.rows(entities)
+    plain = Bags(folded(some.tokens).str.strip_chars(), some.ids, some.offsets)
+    texts = plain.keeping((plain.tokens != "").to_numpy()).lists().list.join(" ")
+    return texts.str.replace_all(r"[^\p{L}\p{M}\p{N} ]", "")

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 
 from linking.candidates.batching import sample
-from linking.evaluator import Evaluator, Pairs, Values
+from linking.evaluator import Evaluator, Pairs
 from linking.operators import METRICS
+from linking.operators.bags import Bags
 from linking.operators.declaration import Rows
 from linking.rule import Compare, Side, side_of
 
@@ -69,11 +70,10 @@ class Join:
         return Join(both(self.source, other.source), both(self.target, other.target), about)
 
 
-def by_entity(rows: pl.DataFrame, values: Values, chosen: Rows | None = None) -> pl.DataFrame:
+def _by_entity(rows: pl.DataFrame, values: Bags, chosen: Rows) -> pl.DataFrame:
     """Rows about values, as rows about the entities that have them. `item` is a position in the values."""
-    owners = pl.DataFrame({"entity": values.entities, "item": values.ids})
-    if chosen is not None:
-        owners = owners.filter(pl.Series(np.isin(values.entities, chosen)))
+    owners = pl.DataFrame({"entity": values.owners, "item": values.ids.astype(np.int64)})
+    owners = owners.filter(pl.Series(np.isin(values.owners, chosen)))
     return owners.join(rows.cast({"item": pl.Int64}), on="item", maintain_order="left_right").drop("item")
 
 
@@ -137,17 +137,17 @@ class Joins:
         assert index
         inputs = list(zip(evaluator.values(node), map(side_of, node.inputs), strict=True))
         used = [
-            np.flatnonzero(np.bincount(values.ids[np.isin(values.entities, self._chosen(side))]))
+            np.flatnonzero(np.bincount(values.ids[np.isin(values.owners, self._chosen(side))]))
             for values, side in inputs
         ]
         if not all(map(len, used)):
             return self._with_everyone(Side.SOURCE, np.zeros(len(self.sources), bool), "the values present")
-        left, right = (values.distinct.gather(ids) for (values, _), ids in zip(inputs, used, strict=True))
+        left, right = (values.tokens.gather(ids) for (values, _), ids in zip(inputs, used, strict=True))
         keys = index(left, right, evaluator.rule.scale, bound, **evaluator.arguments(node))
         if keys is None:
             return None
         frames = {}
         for rows, ids, (values, side) in zip((keys.left, keys.right), used, inputs, strict=True):
             items = pl.DataFrame({"item": pl.Series(ids).gather(rows["value"]), "key": rows["key"].hash()})
-            frames[side] = by_entity(items, values, self._chosen(side))
+            frames[side] = _by_entity(items, values, self._chosen(side))
         return Join(frames[Side.SOURCE], frames[Side.TARGET], keys.about)

@@ -10,10 +10,10 @@ FEW = 60_000  # pairs that are all scored
 
 def contenders(evaluator: Evaluator) -> Pairs:
     """They do not depend on any threshold, since a rival matters however low it scores."""
-    from linking.candidates.blocking import fields, likely_pairs
+    from linking.candidates.blocking import likely_pairs
 
     sizes = len(evaluator.source), len(evaluator.target)
-    if sizes[0] * sizes[1] > FEW and (read := fields(evaluator)):
-        return evaluator.without_selves(likely_pairs(evaluator, read, None))
+    if sizes[0] * sizes[1] > FEW and (likely := likely_pairs(evaluator, None)):
+        return evaluator.without_selves(likely[0])
     check_count(sizes[0] * sizes[1])
     return evaluator.without_selves(Pairs(*np.indices(sizes).reshape(2, -1)))

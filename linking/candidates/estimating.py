@@ -10,6 +10,7 @@ from linking.operators import METRICS
 from linking.rule import Compare, walk
 
 SET_COST = 10  # simple comparisons that one of sets is worth
+FEWEST = 10  # source entities from which anything can be told
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,14 @@ class Estimate:
 
 def estimate_missed(
     evaluator: Evaluator, threshold: float, found: Pairs, *, budget: int = 5_000_000
-) -> Estimate:
-    """Makes about `budget` simple comparisons, or those of one source entity if they are more."""
+) -> Estimate | None:
+    """Makes about `budget` simple comparisons. None if those would cover too few source entities."""
     nodes = (node for node in walk(evaluator.rule.root) if isinstance(node, Compare))
     budget //= sum(SET_COST if METRICS[node.metric].on_sets or node.submetric else 1 for node in nodes)
     sources, targets = len(evaluator.source), len(evaluator.target)
-    chosen = sample(sources, max(budget // max(targets, 1), 1))
+    chosen = sample(sources, budget // max(targets, 1))
+    if len(chosen) < min(FEWEST, sources):
+        return None
     asked = np.isin(found.source, chosen)
     known = Pairs(found.source[asked], found.target[asked]).codes()
     links = lost = 0

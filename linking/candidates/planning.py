@@ -13,6 +13,7 @@ from linking.spec import PreMatching
 from triples.limits import CANDIDATE_PAIRS
 
 ALIKE = "Compared the pairs that share rare values or words, or whose text is most alike."
+AFFORDABLE = 50_000_000  # pairs that are scored rather than risk losing a link
 SAMPLE = 5_000  # entities a side on which indexes are tried before one is built
 MATCHES_PER_SCORE = 8  # finding a pair in an index is about so many times cheaper than scoring it
 
@@ -24,6 +25,7 @@ class Plan:
     expected: int  # about how many pairs it yields
     index: Index
     contenders: bool = False  # whether these are the pairs among which rivals are looked for
+    missed: int | None = None  # about how many links it loses, if choosing the pairs showed that
 
 
 def plan(
@@ -31,14 +33,17 @@ def plan(
     threshold: float,
     prematching: PreMatching | None = None,
     *,
+    accept: float | None = None,
     exhaustive_below: int = 1_000_000,
-    affordable: int = 50_000_000,
+    affordable: int = AFFORDABLE,
 ) -> Plan:
     """How to find the pairs that may score at least `threshold`.
 
     It loses none if that takes scoring at most `affordable` pairs, unless the spec asks for pre-matching.
+    If it must lose some, it looks after those that reach `accept`.
     """
-    chosen = _chosen(evaluator, threshold, prematching, exhaustive_below, affordable)
+    accept = threshold if accept is None else accept
+    chosen = _chosen(evaluator, threshold, accept, prematching, exhaustive_below, affordable)
     check_count(chosen.expected)
     return chosen
 
@@ -46,6 +51,7 @@ def plan(
 def _chosen(
     evaluator: Evaluator,
     threshold: float,
+    accept: float,
     prematching: PreMatching | None,
     exhaustive_below: int,
     affordable: int,
@@ -64,7 +70,7 @@ def _chosen(
         return everything
     if indexed := _indexed(evaluator, threshold, min(affordable, possible - 1)):
         return indexed
-    return everything if possible <= affordable else _blocked(evaluator, threshold) or everything
+    return everything if possible <= affordable else _blocked(evaluator, accept) or everything
 
 
 def _indexed(evaluator: Evaluator, threshold: float, most: int) -> Plan | None:
@@ -85,7 +91,7 @@ def _indexed(evaluator: Evaluator, threshold: float, most: int) -> Plan | None:
     return Plan(method if joins else "No pair can reach the threshold.", True, expected, index)
 
 
-# The two below import their modules on need, as SciPy is slow to load and most runs do without it.
+# The two below import their modules on need, as most runs do without what those load.
 
 
 def _searched(evaluator: Evaluator, prematching: PreMatching) -> Plan:
@@ -99,10 +105,10 @@ def _searched(evaluator: Evaluator, prematching: PreMatching) -> Plan:
     return Plan(method, False, len(pairs), Index.listing(pairs))
 
 
-def _blocked(evaluator: Evaluator, threshold: float) -> Plan | None:
-    from linking.candidates.blocking import fields, likely_pairs
+def _blocked(evaluator: Evaluator, accept: float) -> Plan | None:
+    from linking.candidates.blocking import likely_pairs
 
-    if not (read := fields(evaluator)):
+    if (likely := likely_pairs(evaluator, accept)) is None:
         return None
-    pairs = likely_pairs(evaluator, read, threshold)
-    return Plan(ALIKE, False, len(pairs), Index.listing(pairs))
+    pairs, missed = likely
+    return Plan(ALIKE, False, len(pairs), Index.listing(pairs), missed=missed)

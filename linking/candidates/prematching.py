@@ -9,8 +9,9 @@ from rapidfuzz.process import cpdist
 from scipy import sparse
 
 from linking.candidates.batching import check_count, distinct
-from linking.candidates.ranking import WORD, best_matches, fold, trigram_vectors
+from linking.candidates.ranking import best_matches, trigram_vectors
 from linking.evaluator import Evaluator, Pairs
+from linking.operators.bags import WORD, fold
 from linking.spec import PreMatching
 from triples.errors import InputError
 
@@ -25,12 +26,12 @@ def hits(evaluator: Evaluator, prematching: PreMatching) -> Pairs:
         raise InputError(f"engine is “{prematching.engine}”, and must be one of {', '.join(ENGINES)}.")
     search, limit = ENGINES[prematching.engine], prematching.hit_limit
     check_count(len(evaluator.source) * min(limit, len(evaluator.target)) * len(prematching.targets))
-    queries = _words(evaluator.lists(prematching.source, evaluator.source))
+    queries = _words(evaluator.source.values(prematching.source))
     # Within one dataset an entity finds itself, which must not use up a hit.
     spare = evaluator.source.data is evaluator.target.data
     found = []
     for path in prematching.targets:
-        documents = _words(evaluator.lists(path, evaluator.target))
+        documents = _words(evaluator.target.values(path))
         if limit > 0 and queries.list.len().sum() and documents.list.len().sum():
             pairs = evaluator.without_selves(search(queries, documents, limit + spare))
             best = np.arange(len(pairs)) - np.searchsorted(pairs.source, pairs.source) < limit

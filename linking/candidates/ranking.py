@@ -9,14 +9,8 @@ from sparse_dot_topn import sp_matmul_topn
 
 from linking.evaluator import Pairs
 
-WORD = r"[\p{L}\p{M}\p{N}]+"
 COLUMNS = 2**18  # trigrams are hashed into so many
 LONGEST = 200  # characters of a text that count
-
-
-def fold(text: pl.Expr) -> pl.Expr:
-    """Without case or accents."""
-    return text.str.normalize("NFKD").str.replace_all("[\u0300-\u036f]", "").str.to_lowercase()
 
 
 def trigram_vectors(left: pl.Series, right: pl.Series) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:

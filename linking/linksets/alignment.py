@@ -8,7 +8,8 @@ from xml.sax.saxutils import escape, quoteattr
 import polars as pl
 from lxml import etree
 
-from linking.linksets.model import SAME_AS, SSSOM, About, parse_scores, write_lines
+from linking.linksets.model import SSSOM, About, parse_scores, write_lines
+from linking.spec import SAME_AS
 from triples.errors import InputError
 from triples.files import open_bytes
 from triples.rows import are_iris, from_written

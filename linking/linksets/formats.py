@@ -9,10 +9,11 @@ from pathlib import Path
 import polars as pl
 
 from linking.linksets.alignment import NAMESPACE, read_alignment, write_alignment
-from linking.linksets.model import DIFFERENT_FROM, LINKS, SAME_AS, About
+from linking.linksets.model import DIFFERENT_FROM, LINKS, About
 from linking.linksets.rdf import read_rdf, write_rdf, write_update
 from linking.linksets.sssom import is_sssom, read_sssom, write_sssom
 from linking.linksets.tabular import read_table, write_table
+from linking.spec import SAME_AS
 from triples.archives import files_in, is_archive, is_paperwork, unpacked
 from triples.errors import InputError
 from triples.files import open_utf8

@@ -22,7 +22,6 @@ LINKS = pl.Schema(
         "positive": pl.Boolean,
     }
 )
-SAME_AS = f"<{OWL}sameAs>"
 DIFFERENT_FROM = f"<{OWL}differentFrom>"
 SSSOM = "https://w3id.org/sssom/"
 # The type that says the same from the other end.

@@ -7,7 +7,8 @@ from urllib.parse import unquote
 import polars as pl
 from pyoxigraph import Literal, NamedNode
 
-from linking.linksets.model import DIFFERENT_FROM, SAME_AS, SSSOM, About, parse_scores, write_lines
+from linking.linksets.model import DIFFERENT_FROM, SSSOM, About, parse_scores, write_lines
+from linking.spec import SAME_AS
 from triples.errors import InputError
 from triples.reading import ReadOptions, read
 from triples.rows import from_written

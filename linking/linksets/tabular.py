@@ -5,7 +5,8 @@ from pathlib import Path
 
 import polars as pl
 
-from linking.linksets.model import SAME_AS, About, parse_scores, refuse
+from linking.linksets.model import About, parse_scores, refuse
+from linking.spec import SAME_AS
 from triples.errors import InputError
 from triples.prefixes import expand
 from triples.rows import are_iris

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from linking.operators.bags import Bags
 from linking.rule import Params, Scale
 from triples.errors import InputError
 
@@ -114,7 +115,7 @@ class Keys:
 class Corpus:
     """The whole data, for a metric whose scores depend on it."""
 
-    values: tuple[pl.Series, pl.Series]  # of both inputs: List(String), a row for each entity
+    values: tuple[Bags, Bags]  # of both inputs, a row for each entity
     triples: tuple[pl.LazyFrame, pl.LazyFrame]
 
 
@@ -130,6 +131,7 @@ class Metric(Operator):
     distance: Callable[..., Measure] | None = None  # None for a metric that has `combine`
     similarity: Callable[..., Measure] | None = None
     on_sets: bool = False
+    on_bags: bool = False  # takes its sets as `Bags`, and finds for itself that a blank one is missing
     unit: str = ""  # of the distance, in the plural: "edits", "days". Empty if it runs from 0 to 1.
 
     # `index(left, right, scale, bound, **arguments)` gives keys that lose no pair whose distance is at most
@@ -147,8 +149,12 @@ class Metric(Operator):
     def unit_of(self, params: Params) -> str:
         return dict(params).get("unit", self.unit)
 
-    def measure(self, left: pl.Series, right: pl.Series, scale: Scale, arguments: dict[str, Any]) -> Measure:
+    def measure(
+        self, left: pl.Series | Bags, right: pl.Series | Bags, scale: Scale, arguments: dict[str, Any]
+    ) -> Measure:
         """Distances on the distance scale, and similarities on the other."""
+        if self.on_bags:
+            left, right = (each if isinstance(each, Bags) else Bags.of(each) for each in (left, right))
         if scale is Scale.SIMILARITY and self.similarity:
             return self.similarity(left, right, **arguments)
         assert self.distance, f"{self.id} scores through its submetric"

@@ -10,6 +10,7 @@ from linking import cardinality
 from linking.evaluator import Pairs
 from linking.operators import AGGREGATORS
 from linking.operators.declaration import Floats, Rows
+from linking.operators.metrics.batches import starts
 from linking.rivals import podium
 from linking.rule import Params, Scale
 from linking.spec import Cardinality, Interlink
@@ -25,6 +26,11 @@ class Contest:
     pairs: Pairs
     interlink: Interlink  # for its cardinality
     duplicates: bool
+    leads: bool = True  # whether the rule may have a `lead`
+
+    @property
+    def exclusive(self) -> bool:
+        return self.interlink.cardinality is not Cardinality.MANY_TO_MANY
 
     @property
     def ends(self) -> list[Rows]:
@@ -45,7 +51,7 @@ class Contest:
             Cardinality.MANY_TO_ONE: "targets",
             Cardinality.ONE_TO_MANY: "sources",
         }
-        if self.interlink.cardinality not in among:
+        if not (self.exclusive and self.leads):
             return None
         return ("share", f"{SHARE:g}"), ("among", among[self.interlink.cardinality])
 
@@ -77,14 +83,18 @@ class Contest:
 
     def kept(self, scores: Floats) -> Rows:
         """The pairs that a run would keep, whatever its threshold."""
-        return self.winners(scores) if self.lead else np.arange(len(scores))
+        return self.winners(scores) if self.exclusive else np.arange(len(scores))
 
     def ranks(self, scores: Floats) -> Rows:
         """Each pair's place, from 0, at the end where it does best."""
-        table = pl.DataFrame({"score": scores} | {str(number): end for number, end in enumerate(self.ends)})
-        places = [pl.col("score").rank("ordinal", descending=True).over(end) for end in table.columns[1:]]
-        ranks = table.fill_nan(None).select(pl.min_horizontal(places).fill_null(len(scores) + 9) - 1)
-        return ranks.to_series().to_numpy().astype(np.int64)
+        order = np.argsort(-scores, kind="stable")
+        ranks = np.full(len(scores), len(scores) + 8)
+        for end in self.ends:
+            # Small integers are sorted in one pass.
+            rows = order[np.argsort(end[order].astype(np.min_scalar_type(end.max(initial=0))), kind="stable")]
+            sizes = np.bincount(end)
+            ranks[rows] = np.minimum(ranks[rows], np.arange(len(rows)) - np.repeat(starts(sizes), sizes))
+        return np.where(np.isnan(scores), len(scores) + 8, ranks)
 
     def rivals_of(self, matches: Rows, scores: Floats, count: int = RIVALS) -> tuple[Rows, Rows]:
         """The best other pairs at the ends of each match, and beside each the match that it rivals."""

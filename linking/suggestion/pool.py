@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from linking.candidates.ranking import WORD, fold
 from linking.evaluator import Evaluator, Pairs
+from linking.operators.bags import WORD, fold
 from linking.operators.declaration import Floats
 from linking.profiling import Kind, PathProfile, profile
 from linking.rule import Compare, Input, Side, Transform

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from linking.entities import Entities
+from linking.candidates.batching import sample
+from linking.candidates.blocking import likely_targets
+from linking.candidates.planning import AFFORDABLE
 from linking.evaluator import Evaluator, Pairs
 from linking.operators.declaration import Floats, Rows
 from linking.rule import Aggregate, Compare, Rule
@@ -13,13 +15,15 @@ from linking.running import finds_duplicates
 from linking.spec import Cardinality, Interlink
 from linking.suggestion.contest import Contest
 from linking.suggestion.pool import everything, fields, pool
-from linking.suggestion.thresholds import Cut, cut
+from linking.suggestion.thresholds import Cut, cut, gap
 from linking.suggestion.weighing import Examples, Model, weigh
 from triples.errors import InputError
 from triples.progress import Progress
 
-MAX_SOURCES = 5_000  # that are studied, with their likely targets
+MAX_SOURCES = 5_000  # that are all studied
+SAMPLE, PARTNERS = 2_000, 3  # of more, so many are, with so many likely targets each
 BEST = 8  # pairs of an entity that are scored by the whole pool
+BEST_IN_SAMPLE = 3  # whose entities were chosen for being each other's best
 SHORTLIST = 20_000  # pairs that are scored by it in any case
 ROUNDS = 2
 
@@ -78,7 +82,8 @@ def study(
     progress("Finding pairs that look alike", 0.1)
     first = everything(source, target)
     rough = _sampled(_by(evaluator, first), also)
-    contest, scores = _shortlist(rough, interlink, duplicates)
+    best = BEST if rough.source is evaluator.source else BEST_IN_SAMPLE
+    contest, scores = _shortlist(rough, interlink, duplicates, best)
     matches = _matches(contest, scores)
     rivals, _ = contest.rivals_of(matches, scores, 1)
 
@@ -93,11 +98,16 @@ def study(
 
     progress("Choosing weights and thresholds", 0.9)
     model = Model(np.eye(len(comparisons))[0], np.zeros(len(comparisons)))
-    for _ in range(ROUNDS):
+    for again in range(ROUNDS):
+        matches = _matches(contest, scores) if again else matches
         if len(matches):
             model = weigh(table, examples(contest, scores, matches))
         scores = model.scores(table)
-        matches = _matches(contest, scores)
+    if rough.source is not evaluator.source and len(evaluator.source) * len(evaluator.target) > AFFORDABLE:
+        # A lead takes scoring every entity's rivals. Large data is spared that if its matches stand apart.
+        plain = replace(contest, leads=False)
+        if clear := gap(plain, scores):
+            return Study(fine, plain, comparisons, table, model, clear)
     return Study(fine, contest, comparisons, table, model, cut(contest, scores))
 
 
@@ -114,19 +124,22 @@ def _sampled(evaluator: Evaluator, also: pl.DataFrame | None) -> Evaluator:
     source, target = evaluator.source, evaluator.target
     if len(source) <= MAX_SOURCES and len(target) <= 4 * MAX_SOURCES:
         return evaluator
-    some = Entities(source.data, source.terms.sample(min(len(source), MAX_SOURCES), seed=0))
-    likely = target.terms.gather(Evaluator(evaluator.rule, some, target).contenders().target)
+    some = sample(len(source), min(SAMPLE, MAX_SOURCES))
+    count = PARTNERS + (source.data is target.data)  # there, an entity finds itself first
+    likely = likely_targets(replace(evaluator, source=source.some(some)), count)
     sides = []
-    for end, whole, terms in (("source", source, some.terms), ("target", target, likely)):
-        wanted = terms if also is None else pl.concat([terms, also[end]])
-        sides.append(Entities(whole.data, whole.terms.filter(whole.terms.is_in(wanted.implode()))))
+    for end, whole, rows in (("source", source, some), ("target", target, likely)):
+        asked = whole.terms.is_in(also[end].implode()).arg_true() if also is not None and len(also) else rows
+        sides.append(whole.some(np.union1d(rows, asked)))
     return Evaluator(evaluator.rule, sides[0], sides[1])
 
 
-def _shortlist(evaluator: Evaluator, interlink: Interlink, duplicates: bool) -> tuple[Contest, Floats]:
+def _shortlist(
+    evaluator: Evaluator, interlink: Interlink, duplicates: bool, best: int
+) -> tuple[Contest, Floats]:
     pairs, scores = evaluator.contest(evaluator.rule.root)
     both_ends = Contest(pairs, replace(interlink, cardinality=Cardinality.ONE_TO_ONE), duplicates)
-    kept = both_ends.ranks(scores) < max(BEST, SHORTLIST // (len(evaluator.source) + len(evaluator.target)))
+    kept = both_ends.ranks(scores) < max(best, SHORTLIST // (len(evaluator.source) + len(evaluator.target)))
     return Contest(pairs[kept], interlink, duplicates), scores[kept]
 
 

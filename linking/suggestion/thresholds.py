@@ -14,6 +14,7 @@ from linking.suggestion.contest import Contest
 
 GRID = np.linspace(0, 1, 201)
 FIRST_SURE = 12  # winners that are taken for matches before anything is known
+GAP = 0.015  # half the width of a gap between matches and others
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,30 @@ def cut(contest: Contest, scores: Floats) -> Cut:
         sure = more
     # With too few entities to tell, a winner must be clearly better than even.
     return Cut(0.6, 0.45) if accept is None else with_review(accept, real)
+
+
+def gap(contest: Contest, scores: Floats) -> Cut | None:
+    """The cut in a gap just above the orphans, if the matches stand clear of them.
+
+    A sample cannot count the rare errors of large data, but it can show where scores are scarcest.
+    """
+    final = contest.final(scores)
+    winners = contest.winners(final)
+    real = final[winners]
+    orphans = _orphans(contest, scores, winners[: np.sum(real >= cut(contest, scores).accept) // 2])
+    if len(orphans) < 100:
+        return None
+    # A gap further up would only part good matches from better ones.
+    beyond = real[real > np.quantile(orphans, 0.99)][::-1][: len(real) // 50]
+    grid = GRID[(beyond.min(initial=1) <= GRID) & (beyond.max(initial=0) >= GRID)]
+    if not len(grid):
+        return None
+    near = np.exp(-(((real - grid[:, None]) / GAP) ** 2) / 2).sum(axis=1)
+    accept = float(grid[np.argmin(near)])
+    # The winners below it must be no more than orphans explain, give or take three standard errors.
+    matches, false_count = np.sum(real >= accept), np.sum(real <= np.quantile(orphans, 0.9)) / 0.9
+    lost = len(real) - matches - false_count * (1 + 1 / np.sqrt(len(orphans)))
+    return with_review(accept, real) if near.min() <= matches / 100 and lost <= matches / 200 else None
 
 
 def _accept(real: Floats, orphans: Floats) -> float:

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 from linking.operators import METRICS
+from linking.operators.bags import Bags
 from linking.operators.declaration import Corpus
 from linking.rule import Scale
 from triples.errors import InputError
@@ -23,7 +24,7 @@ def prepared(name, left, right, params=None, scale=Scale.DISTANCE, triples=()):
     lists = tuple(pl.Series([values], dtype=pl.List(pl.String)) for values in (left, right))
     if metric.learn:
         table = pl.LazyFrame(list(triples), schema=SCHEMA, orient="row")
-        arguments["learned"] = metric.learn(Corpus(lists, (table, table)), **arguments)
+        arguments["learned"] = metric.learn(Corpus(tuple(map(Bags.of, lists)), (table, table)), **arguments)
     a, b = lists if metric.on_sets else (each[0] for each in lists)
     i, j = np.divmod(np.arange(len(a) * len(b)), len(b) or 1)
     return metric.measure(a, b, scale, arguments), i, j

@@ -62,7 +62,8 @@ def seeded(terms: pl.Series, count: int) -> pl.Series:
 
 
 def _lookalikes(source: End, chosen: pl.Series, target: End) -> pl.DataFrame:
-    from linking.candidates.ranking import best_matches, fold, trigram_vectors  # SciPy is slow to load
+    from linking.candidates.ranking import best_matches, trigram_vectors  # SciPy is slow to load
+    from linking.operators.bags import fold
 
     def texts(end: End, terms: pl.Series) -> pl.Series:
         entities = Entities(end.entities.data, terms)

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from rapidfuzz.process import cpdist
 
+from linking.operators.bags import threaded
 from linking.operators.declaration import Floats, Measure, Rows
 from triples.errors import InputError
 
@@ -68,16 +69,15 @@ def falling(distance: Measure, limit: float) -> Measure:
     return lambda i, j: np.maximum(0, 1 - distance(i, j) / limit)
 
 
-def in_parts(measure: Measure, cost: Callable[[Rows, Rows], Rows], most: int = 4_000_000) -> Measure:
+def in_parts(measure: Measure, cost: Callable[[Rows, Rows], Rows], most: int = 1_000_000) -> Measure:
     """Bounds the memory of a measure that needs `cost` cells for each pair."""
 
     def whole(i: Rows, j: Rows) -> Floats:
         if not len(i):
             return np.zeros(0)
         cuts = np.flatnonzero(np.diff(np.cumsum(cost(i, j)) // most)) + 1
-        return np.concatenate(
-            [measure(*part) for part in zip(np.split(i, cuts), np.split(j, cuts), strict=True)]
-        )
+        parts = zip(np.split(i, cuts), np.split(j, cuts), strict=True)
+        return np.concatenate(threaded(lambda part: measure(*part), parts))
 
     return whole
 

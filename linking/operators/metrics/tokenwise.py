@@ -36,7 +36,7 @@ def _learn(
     """Each word's rarity: 1 if one value has it, and less the more do."""
     if not use_incremental_idf_weights:
         return pl.DataFrame(schema={"token": pl.String, "rarity": pl.Float64})
-    values = members(pl.concat(corpus.values))["token"]
+    values = pl.concat(bags.tokens.gather(bags.ids) for bags in corpus.values)
     counts = _split(values, split_regex, ignore_case).unique().group_by("token").len().sort("token")
     return counts.select("token", rarity=(len(values) / pl.col("len")).log1p() / np.log1p(len(values)))
 

@@ -1,115 +1,127 @@
 """Metrics that weigh what two entities share by how rare it is in the whole data."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 from scipy import sparse
 
+from linking.operators.bags import Bags, encoded, threaded
 from linking.operators.declaration import Corpus, Example, Floats, Measure, Metric, Parameter, Rows
-from linking.operators.metrics.batches import grams, in_parts, members
+from linking.operators.metrics.batches import crossed, in_parts
 
-TOKEN, VALUE = pl.col("token"), pl.col("value")
+TOKEN = pl.col("token")
 SHORTEST_CODE = 4
+WORDS_AT_ONCE = 300_000
+TOKENS_IN_A_WORD = 4  # roughly, to size batches
 
 
-def _words(lists: pl.Series) -> pl.DataFrame:
-    """Rows of value and token. Case, accents and the punctuation inside a word vary most, so they go."""
-    plain = TOKEN.str.normalize("NFKD").str.replace_all("[\u0300-\u036f]", "").str.to_lowercase()
-    joined = plain.str.replace_all(r"['’./-]", "").str.extract_all(r"[\p{L}\p{M}\p{N}]+")
-    return members(lists).with_columns(joined).explode("token").drop_nulls()
+def _pieces(words: Bags, tokens: str) -> Bags:
+    """The tokens of each word. Those of an entity are put together only when they are needed."""
+    return words.singly if tokens == "words" else words.trigrams
 
 
-def _expanded(words: pl.DataFrame, vocabulary: pl.Series, parts: pl.DataFrame) -> pl.DataFrame:
-    """Each word replaced by its parts, which were worked out once for each word of the vocabulary."""
-    parts = parts.with_columns(word=vocabulary.gather(parts["value"])).drop("value")
-    return words.rename({"token": "word"}).join(parts, on="word").drop("word")
+def _holders(sides: Sequence[tuple[Bags, Bags]]) -> pl.DataFrame:
+    """Each token and `len`, the number of rows that have it, given each side's words and their pieces."""
+    tokens, columns = encoded(*(pieces.tokens for _, pieces in sides))
 
+    def holders(side: int) -> Rows:
+        words, pieces = sides[side][0].matrix(), sides[side][1].matrix(columns[side], len(tokens))
+        step = max(words.shape[0] * WORDS_AT_ONCE // max(words.nnz, 1), 1)
+        counts = np.zeros(len(tokens), np.int64)
+        for start in range(0, words.shape[0], step):
+            counts += np.bincount((words[start : start + step] @ pieces).indices, minlength=len(tokens))
+        return counts
 
-def _tokens(lists: pl.Series, tokens: str) -> pl.DataFrame:
-    words = _words(lists)
-    if tokens == "words":
-        return words
-    vocabulary = words["token"].unique()
-    return _expanded(words, vocabulary, grams(" " + vocabulary + " ", 3))
-
-
-def _rarities(sides: list[pl.DataFrame], entities: int) -> pl.DataFrame:
-    """token and weight, and a null token with the weight of one that the data does not have."""
-    holders = pl.concat(side.select("value", "token").unique() for side in sides).group_by("token").len()
-    holders = pl.concat([holders, holders.clear(1).fill_null(0)])
-    return holders.select("token", weight=((entities + 1) / (pl.col("len") + 1)).log() + 1).sort("token")
+    return pl.DataFrame({"token": tokens, "len": sum(threaded(holders, (0, 1)))}).filter(pl.col("len") > 0)
 
 
 def _weighted(rows: pl.DataFrame, learned: pl.DataFrame) -> pl.DataFrame:
     unseen = learned.filter(TOKEN.is_null())["weight"].item()
-    return rows.join(learned, on="token", how="left").with_columns(pl.col("weight").fill_null(unseen))
-
-
-def _matrices(sides: list[pl.DataFrame], sizes: list[int]) -> list[sparse.csr_matrix]:
-    """A row for each value and a column for each token, in one order whatever else is being scored."""
-    vocabulary = (
-        pl.concat(side.select(TOKEN.unique()) for side in sides).unique().sort("token").with_row_index()
+    return rows.join(learned, on="token", how="left", maintain_order="left").with_columns(
+        pl.col("weight").fill_null(unseen)
     )
-    return [
-        sparse.csr_matrix(
-            (rows["weight"].to_numpy(), (rows["value"].to_numpy(), rows["index"].to_numpy())),
-            (size, max(vocabulary.height, 1)),
-        )
-        for rows, size in zip((side.join(vocabulary, on="token") for side in sides), sizes, strict=True)
-    ]
 
 
 def _learn_terms(corpus: Corpus, tokens: str) -> pl.DataFrame:
-    return _rarities([_tokens(lists, tokens) for lists in corpus.values], sum(map(len, corpus.values)))
+    """token and weight, and a null token with the weight of one that the data does not have."""
+    holders = _holders(threaded(lambda bags: (bags.words, _pieces(bags.words, tokens)), corpus.values))
+    holders, entities = pl.concat([holders, holders.clear(1).fill_null(0)]), sum(map(len, corpus.values))
+    return holders.select("token", weight=((entities + 1) / (pl.col("len") + 1)).log() + 1).sort("token")
 
 
-def _cosine_distance(left: pl.Series, right: pl.Series, tokens: str, learned: pl.DataFrame) -> Measure:
-    sides = [_weighted(_tokens(lists, tokens).unique(), learned) for lists in (left, right)]
-    first, second = _matrices(sides, [len(left), len(right)])
-    lengths = [np.sqrt(np.asarray(rows.power(2).sum(axis=1)).ravel()) for rows in (first, second)]
-    sizes = [np.diff(rows.indptr) for rows in (first, second)]
+def _cosine_distance(left: Bags, right: Bags, tokens: str, learned: pl.DataFrame) -> Measure:
+    pieces = [_pieces(bags.words, tokens) for bags in (left, right)]
+    vocabulary, columns = encoded(*(each.tokens for each in pieces))
+    # As multiples of a power of two they add up exactly, so a score does not depend on the order of tokens.
+    squares = np.round(_weighted(vocabulary.to_frame(), learned)["weight"].to_numpy() ** 2 * 2**24)
+    words = [bags.words.matrix() for bags in (left, right)]
+    spelt = [each.matrix(own, len(vocabulary)) for each, own in zip(pieces, columns, strict=True)]
+    sizes = [np.diff(rows.indptr) for rows in words]
+
+    def vectors(side: int, rows: Rows) -> sparse.csr_array:
+        distinct, back = np.unique(rows, return_inverse=True)
+        if 2 * len(distinct) > len(rows):
+            return words[side][rows] @ spelt[side]
+        return (words[side][distinct] @ spelt[side])[back]
 
     def measure(i: Rows, j: Rows) -> Floats:
-        shared = np.asarray(first[i].multiply(second[j]).sum(axis=1)).ravel()
+        first, second = vectors(0, i), vectors(1, j)
         with np.errstate(invalid="ignore"):  # values with no word at all are missing
-            return np.asarray(1 - np.minimum(shared / (lengths[0][i] * lengths[1][j]), 1).round(12))
+            cosines = first.multiply(second) @ squares / np.sqrt((first @ squares) * (second @ squares))
+        return np.asarray(1 - np.minimum(cosines, 1).round(12))
 
-    return in_parts(measure, lambda i, j: sizes[0][i] + sizes[1][j])
+    return in_parts(measure, lambda i, j: TOKENS_IN_A_WORD * (sizes[0][i] + sizes[1][j]))
 
 
-def _codes(lists: pl.Series) -> pl.DataFrame:
-    """Rows of value and token, for each code and each of its beginnings, with the `share` of it."""
-    words = _words(lists).filter(
-        TOKEN.str.contains(r"\d"), TOKEN.str.len_chars().is_between(SHORTEST_CODE, 40)
+def _beginnings(bags: Bags) -> tuple[Bags, pl.DataFrame]:
+    """The codes, and rows of code (a position) and token for each beginning, with the `share` of it."""
+    words, size = bags.words, TOKEN.str.len_chars()
+    is_code = words.tokens.str.contains(r"\d") & words.tokens.str.len_chars().is_between(SHORTEST_CODE, 40)
+    codes = words.keeping(is_code.to_numpy())
+    ends = (
+        codes.tokens.to_frame()
+        .with_row_index("code")
+        .with_columns(end=pl.int_ranges(SHORTEST_CODE, size + 1))
     )
-    vocabulary, size = words["token"].unique(), TOKEN.str.len_chars()
-    beginnings = (
-        vocabulary.to_frame().with_row_index("value").with_columns(end=pl.int_ranges(SHORTEST_CODE, size + 1))
+    return codes, ends.explode("end").select(
+        "code", TOKEN.str.head(pl.col("end")), share=pl.col("end") / size
     )
-    parts = beginnings.explode("end").select(
-        "value", TOKEN.str.head(pl.col("end")), share=pl.col("end") / size
-    )
-    return _expanded(words, vocabulary, parts).group_by("value", "token").agg(pl.col("share").max())
 
 
 def _learn_codes(corpus: Corpus) -> pl.DataFrame:
-    holders = pl.concat(_codes(lists) for lists in corpus.values).group_by("token").len()
+    holders = _holders(
+        [
+            (codes, Bags.of_rows(rows["code"].to_numpy(), rows["token"], len(codes.tokens)))
+            for codes, rows in map(_beginnings, corpus.values)
+        ]
+    )
     # Two entities that are alone in having a code are as sure as it gets.
     rarity = holders.select("token", weight=(2 / pl.col("len").clip(2)).sqrt())
     return pl.concat([rarity, rarity.clear(1).fill_null(1.0)]).sort("token")
 
 
-def _code_distance(left: pl.Series, right: pl.Series, learned: pl.DataFrame) -> Measure:
-    sides = [_codes(lists) for lists in (left, right)]
-    whole = [_weighted(side.filter(share=1), learned) for side in sides]
-    begun = [side.with_columns(weight="share") for side in sides]
-    codes, other_codes, starts, other_starts = _matrices([*whole, *begun], [len(left), len(right)] * 2)
-    has_code = [np.diff(rows.indptr) > 0 for rows in (codes, other_codes)]
+def _code_distance(left: Bags, right: Bags, learned: pl.DataFrame) -> Measure:
+    (first, starts), (second, other_starts) = _beginnings(left), _beginnings(right)
+
+    def begin(whole: pl.DataFrame, begun: pl.DataFrame) -> pl.DataFrame:
+        found = _weighted(whole.filter(share=1), learned).join(begun, on="token")
+        return found.select("code", "code_right", score=pl.col("weight") * pl.col("share_right"))
+
+    swapped = begin(other_starts, starts).select(code="code_right", code_right="code", score="score")
+    alike = pl.concat([begin(starts, other_starts), swapped]).unique(["code", "code_right"])
+    scores, *at = (alike[name].to_numpy() for name in ("score", "code", "code_right"))
+    table = sparse.csr_array((scores, tuple(at)), (len(first.tokens), len(second.tokens)))
 
     def measure(i: Rows, j: Rows) -> Floats:
-        shared = codes[i].multiply(other_starts[j]).maximum(starts[i].multiply(other_codes[j]))
-        return np.where(has_code[0][i] & has_code[1][j], 1 - shared.max(axis=1).toarray().ravel(), np.nan)
+        pair, row, column = crossed(first.counts, second.counts, i, j)
+        best = np.full(len(i), np.nan)
+        if len(pair):
+            codes = first.ids[first.offsets[i][pair] + row], second.ids[second.offsets[j][pair] + column]
+            np.fmax.at(best, pair, table[codes])
+        return 1 - best
 
-    return in_parts(measure, lambda i, j: np.full(len(i), 20))
+    return in_parts(measure, lambda i, j: first.counts[i].astype(np.int64) * second.counts[j])
 
 
 TFIDF = Metric(
@@ -128,6 +140,7 @@ TFIDF = Metric(
         ),
     ),
     on_sets=True,
+    on_bags=True,
     distance=_cosine_distance,
     learn=_learn_terms,
     examples=(
@@ -142,6 +155,7 @@ SHARED_CODE = Metric(
     "with a digit in it. A code counts less if other entities have it too, or if it only begins the "
     "other's. Missing unless both texts have a code.",
     on_sets=True,
+    on_bags=True,
     distance=_code_distance,
     learn=_learn_codes,
     examples=(

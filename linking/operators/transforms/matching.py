@@ -82,8 +82,11 @@ class Pattern:
     def split(self, values: pl.Series) -> pl.Series:
         """As in Java, empty tokens at the end are dropped, and an empty match at the start cuts nothing."""
         mark = _unused(values)
-        marked = self.replace(values, [mark, 0, mark]).str.strip_prefix(mark * 2)
-        tokens = marked.str.split(mark).list.gather_every(2).list.join(mark).str.strip_chars_end(mark)
+        if self.empty_matches or self.written.startswith("^"):
+            marked = self.replace(values, [mark, 0, mark]).str.strip_prefix(mark * 2)
+            tokens = marked.str.split(mark).list.gather_every(2).list.join(mark).str.strip_chars_end(mark)
+        else:
+            tokens = self.replace(values, [mark]).str.strip_chars_end(mark)
         return tokens.str.split(mark).zip_with(tokens != "", tokens.str.split(mark).list.head(0))
 
     def _amended(self, results: pl.Series, values: pl.Series, function: Callable[..., Any]) -> pl.Series:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from linking.operators.declaration import Example, Parameter
-from linking.operators.transforms.columns import Inputs, merged, on_column, transformer
+from linking.operators.transforms.columns import Inputs, exploded, merged, on_column, regrouped, transformer
 from linking.operators.transforms.matching import compiled
 
 _REGEX = Parameter("regex", str, None, "A regular expression, in Java's syntax.", required=True)
@@ -35,7 +35,9 @@ def _camel_case_words(values: pl.Series) -> pl.Series:
 
 
 def _sort_words(values: pl.Series, split_regex: str, glue: str) -> pl.Series:
-    return compiled(split_regex).split(values).list.filter(pl.element() != "").list.sort().list.join(glue)
+    # One sort of all the words is many times faster than a sort of each list.
+    words = exploded(compiled(split_regex).split(values)).filter(pl.col("value") != "")
+    return regrouped(words.sort("value"), len(values)).list.join(glue)
 
 
 REGEX_REPLACE = transformer(

@@ -1,0 +1,158 @@
+"""Lists of strings that hold each distinct string once, so that work on it is done once."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from scipy import sparse
+
+Integers = NDArray[np.integer[Any]]
+Item, Result = TypeVar("Item"), TypeVar("Result")
+
+WORD = r"[\p{L}\p{M}\p{N}]+"
+THREADS = min(os.cpu_count() or 1, 4)  # each holds a batch in memory
+
+
+def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """NumPy, SciPy and Polars release the interpreter's lock, so threads run side by side."""
+    if len(listed := list(items)) < 2:
+        return [*map(function, listed)]
+    with ThreadPoolExecutor(THREADS) as threads:
+        return list(threads.map(function, listed))
+
+
+def fold(text: pl.Expr) -> pl.Expr:
+    """Without case or accents."""
+    return text.str.normalize("NFKD").str.replace_all("[\u0300-\u036f]", "").str.to_lowercase()
+
+
+def folded(texts: pl.Series) -> pl.Series:
+    if texts.str.len_bytes().sum() == texts.str.len_chars().sum():  # ASCII has no accents
+        return texts.str.to_lowercase()
+    return texts.to_frame().select(fold(pl.first())).to_series()
+
+
+def encoded(*columns: pl.Series) -> tuple[pl.Series, list[Integers]]:
+    """The distinct strings in the order in which they come, and each column as positions in them."""
+    strings = pl.concat(columns).alias("token")
+    tokens = strings.unique(maintain_order=True)
+    ids = strings.cast(pl.Enum(tokens)).to_physical().cast(pl.Int32).to_numpy()
+    return tokens, np.split(ids, np.cumsum([len(column) for column in columns[:-1]], dtype=int))
+
+
+@dataclass(frozen=True, eq=False)
+class Bags:
+    """Row r has the strings `tokens[ids[offsets[r]:offsets[r + 1]]]`."""
+
+    tokens: pl.Series
+    ids: Integers
+    offsets: Integers
+    parts: tuple["Bags", ...] = ()  # those that it was merged from
+
+    @classmethod
+    def of(cls, lists: pl.Series) -> "Bags":
+        rows = lists.to_frame("token").with_row_index("row").explode("token").drop_nulls()
+        return cls.of_rows(rows["row"].to_numpy(), rows["token"], len(lists))
+
+    @classmethod
+    def of_rows(cls, rows: Integers, strings: pl.Series, size: int) -> "Bags":
+        """`rows` says whose each string is, ascending."""
+        tokens, (ids,) = encoded(strings)
+        return cls(tokens, ids, np.append(0, np.cumsum(np.bincount(rows, minlength=size))).astype(np.int32))
+
+    @classmethod
+    def of_matrix(cls, tokens: pl.Series, matrix: sparse.csr_array) -> "Bags":
+        return cls(tokens, matrix.indices, matrix.indptr)
+
+    @classmethod
+    def merged(cls, parts: Sequence["Bags"]) -> "Bags":
+        """Each row's strings of all the parts, in their order."""
+        tokens, ids = encoded(*(part.tokens for part in parts))
+        matrix = sparse.hstack([part.matrix() for part in parts], format="csr")
+        return cls(tokens, np.concatenate(ids)[matrix.indices], matrix.indptr, tuple(parts))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @cached_property
+    def counts(self) -> Integers:
+        return np.diff(self.offsets)
+
+    @property
+    def owners(self) -> NDArray[np.int64]:
+        """The row of each of the ids."""
+        return np.repeat(np.arange(len(self)), self.counts)
+
+    def matrix(self, columns: Integers | None = None, width: int | None = None) -> sparse.csr_array:
+        """A column for each token, or the given column for it."""
+        ids = self.ids if columns is None else columns[self.ids]
+        shape = len(self), len(self.tokens) if width is None else width
+        return sparse.csr_array((np.ones(len(ids), bool), ids, self.offsets), shape)
+
+    def lists(self) -> pl.Series:
+        rows = pl.DataFrame({"row": self.owners, "value": self.tokens.gather(self.ids)})
+        every = pl.select(row=pl.int_range(len(self)))
+        found = every.join(rows.group_by("row").agg("value"), on="row", how="left", maintain_order="left")
+        return found["value"].fill_null([])
+
+    def rows(self, chosen: Integers) -> "Bags":
+        """With no more tokens than these rows have."""
+        matrix = self.matrix()[chosen]
+        used = np.bincount(matrix.indices, minlength=len(self.tokens)) > 0
+        return Bags.of_matrix(self.tokens, matrix).keeping(used)
+
+    def keeping(self, kept: NDArray[np.bool_]) -> "Bags":
+        """Without the other tokens."""
+        if kept.all():
+            return self
+        stays = kept[self.ids]
+        return Bags(
+            self.tokens.filter(kept),
+            (np.cumsum(kept, dtype=np.int32) - 1)[self.ids[stays]],
+            np.append(np.int32(0), np.cumsum(stays, dtype=np.int32))[self.offsets],
+        )
+
+    def split(self, pieces: "Bags") -> "Bags":
+        """Sets, in which each token has made way for its row of `pieces`."""
+        return Bags.of_matrix(pieces.tokens, self.matrix() @ pieces.matrix())
+
+    @cached_property
+    def words(self) -> "Bags":
+        """Sets of words. Case, accents and the punctuation inside a word vary most, so they go."""
+        if self.parts:
+            words = replace(Bags.merged([part.words for part in self.parts]), parts=())
+            return words.split(words.singly)
+        return self.split(Bags.of(folded(self.tokens).str.replace_all(r"['’./-]", "").str.extract_all(WORD)))
+
+    @property
+    def singly(self) -> "Bags":
+        """A row for each token, with that token."""
+        every = np.arange(len(self.tokens) + 1, dtype=np.int32)
+        return Bags(self.tokens, every[:-1], every)
+
+    @cached_property
+    def trigrams(self) -> "Bags":
+        """A row for each token, with its runs of three characters. A space stands before and after it."""
+        padded = (" " + self.tokens + " ").str.join("").item()
+        letters = np.frombuffer(padded.encode("utf-32-le"), np.uint32)
+        lengths = self.tokens.str.len_chars().to_numpy().astype(np.int32)
+        starts = np.arange(lengths.sum()) + 2 * np.repeat(np.arange(len(lengths)), lengths)
+        numbers = pl.Series(
+            letters[starts].astype(np.int64) << 42
+            | letters[starts + 1].astype(np.int64) << 21
+            | letters[starts + 2]
+        )
+        first = numbers.arg_unique()
+        return Bags(
+            pl.Series("token", [padded[at : at + 3] for at in starts[first].tolist()], pl.String),
+            numbers.replace_strict(
+                numbers[first], np.arange(len(first), dtype=np.int32), return_dtype=pl.Int32
+            ).to_numpy(),
+            np.append(np.int32(0), np.cumsum(lengths, dtype=np.int32)),
+        )
