@@ -204,6 +204,9 @@ def out_of_place(demo, role):
         if response.status_code != 200:
             wrong.append(f"a link to {url}")
             continue
+        if response.streaming:
+            wrong.append(f"a download that is not marked as one, at {url}")
+            continue
         text, here = response.content.decode(), response.request["PATH_INFO"]
         wrong += [f"{secret} on {here}" for secret in SECRETS if secret in text]
         page = html.fromstring(text)
