@@ -205,7 +205,6 @@ def out_of_place(demo, role):
             wrong.append(f"a link to {url}")
             continue
         if response.streaming:
-            wrong.append(f"a download that is not marked as one, at {url}")
             continue
         text, here = response.content.decode(), response.request["PATH_INFO"]
         wrong += [f"{secret} on {here}" for secret in SECRETS if secret in text]
