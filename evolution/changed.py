@@ -11,32 +11,40 @@ from triples.reading import scan
 from triples.terms import FINGERPRINT, HAS_BLANK, SPO, Table
 from triples.write import write_parquet
 
-# A triple's resource, or else its blank subject.
-KEY = OWNER.otherwise("s").alias("key")
+# A triple's resource, or else its blank subject. Tables of numbers are much faster than tables of IRIs.
+NAME = OWNER.otherwise("s")
+KEY = NAME.hash(1).cast(pl.UInt128) * 2**64 + NAME.hash(2)
 
 
 @dataclass(frozen=True)
 class Changed:
     removed: pl.DataFrame  # row: its number in the old version, and whether it has a `blank` node
     added: pl.DataFrame  # the same in the new one
-    keys: pl.DataFrame  # those of these rows: key, in_old, in_new
+    resources: pl.DataFrame  # the owners of these rows: resource, in_old, in_new
 
 
 def changed(old: Table, new: Table, part: int = 0, parts: int = 1) -> Changed:
     """What differs in one share of the resources. Every share is for `combined`."""
     before, after = (_share(version, part, parts) for version in (old, new))
-    was, now = pl.col("digest"), pl.col("digest_right")
     keys = (
-        _digests(before)
-        .join(_digests(after), on="key", how="full", coalesce=True)
-        .filter(was.ne_missing(now))
-        .select("key", in_old=was.is_not_null(), in_new=now.is_not_null())
+        _digests(before, "old")
+        .join(_digests(after, "new"), on="key", how="full", coalesce=True)
+        .filter(pl.col("old").ne_missing(pl.col("new")))
+        .select("key", "old_row", "new_row", edited=pl.col("old").is_not_null() & pl.col("new").is_not_null())
         .collect()
     )
-    gone, old_rows = _rows(before, keys.filter("in_old").select("key", edited="in_new"))
-    fresh, new_rows = _rows(after, keys.filter("in_new").select("key", edited="in_old"))
+    gone, old_rows, vanished = _rows(before, keys.select("key", "edited", first="old_row"))
+    fresh, new_rows, appeared = _rows(after, keys.select("key", "edited", first="new_row"))
     lost, gained = old_rows.join(new_rows, on=SPO, how="anti"), new_rows.join(old_rows, on=SPO, how="anti")
-    return Changed(pl.concat([gone, lost.drop(SPO)]), pl.concat([fresh, gained.drop(SPO)]), keys)
+    edited = pl.concat([lost, gained]).select(resource=OWNER).drop_nulls().unique()
+    return Changed(
+        pl.concat([gone, lost.drop(SPO)]),
+        pl.concat([fresh, gained.drop(SPO)]),
+        pl.concat(
+            resources.with_columns(in_old=resources is not appeared, in_new=resources is not vanished)
+            for resources in (vanished, edited, appeared)
+        ),
+    )
 
 
 def sharing() -> str:
@@ -56,18 +64,23 @@ def combined(folders: Sequence[Path]) -> Changed:
 
 
 def _share(version: Table, part: int, parts: int) -> pl.LazyFrame:
-    rows = version.lazy().select(*SPO, KEY).with_row_index("row")
-    return rows if parts == 1 else rows.filter(pl.col("key").hash() % parts == part)
+    rows = version.lazy().select(SPO).with_row_index("row")
+    return (rows if parts == 1 else rows.filter(NAME.hash() % parts == part)).with_columns(key=KEY)
 
 
-def _digests(rows: pl.LazyFrame) -> pl.LazyFrame:
-    """An edit leaves a digest as it was once in 2⁶⁴ times."""
-    return rows.group_by("key").agg(digest=FINGERPRINT.sum())
+def _digests(rows: pl.LazyFrame, side: str) -> pl.LazyFrame:
+    """Each key's digest and first row. An edit leaves a digest as it was once in 2⁶⁴ times."""
+    return rows.group_by("key").agg(FINGERPRINT.sum().alias(side), pl.col("row").min().alias(f"{side}_row"))
 
 
-def _rows(rows: pl.LazyFrame, keys: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The numbers of the rows whose keys are only on this side, and the whole rows of the `edited` keys."""
-    rows = rows.join(keys.lazy(), on="key").select("row", *SPO, "edited", blank=HAS_BLANK)
-    whole, edited = rows.filter(~pl.col("edited")).drop(SPO), rows.filter("edited")
-    whole_rows, edited_rows = pl.collect_all([whole.drop("edited"), edited.drop("edited")])
-    return whole_rows, edited_rows
+def _rows(rows: pl.LazyFrame, keys: pl.DataFrame) -> list[pl.DataFrame]:
+    """The rows of keys that only this side has, the triples of `edited` keys, and the former's resources."""
+    rows = rows.join(keys.drop_nulls().lazy(), on="key").with_columns(blank=HAS_BLANK).cache()
+    only_here = rows.filter(~pl.col("edited"))
+    return pl.collect_all(
+        [
+            only_here.select("row", "blank"),
+            rows.filter("edited").select("row", "blank", *SPO),
+            only_here.filter(row=pl.col("first")).select(resource=OWNER).drop_nulls(),
+        ]
+    )

@@ -9,7 +9,10 @@ from evolution.changed import Changed, changed
 from evolution.deprecation import stubs
 from triples.describe import describe, with_owners
 from triples.reading import count
-from triples.terms import SPO, Table, is_iri
+from triples.terms import SPO, Table
+
+# A side with more triples is read from its version whenever it is needed.
+IN_MEMORY = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -37,18 +40,14 @@ class Difference:
 
 
 def difference(old: Table, new: Table, rows: Changed | None = None) -> Difference:
-    """`rows` is given if it was found in parts. The result reads the versions lazily, so keep their files."""
+    """`rows` is given if it was found in parts. The result may read the versions again later."""
     rows = rows or changed(old, new)
     removed, added = _owned(old, rows.removed), _owned(new, rows.added)
     retired = stubs(new).collect()
     if not retired.is_empty():
         retired = retired.join(stubs(old).collect(), on="resource", how="anti")
-    resource = pl.col("resource")
-    touched = (
-        rows.keys.rename({"key": "resource"})
-        .filter(is_iri(resource))
-        .with_columns(deprecated=pl.col("in_old") & resource.is_in(retired["resource"].implode()))
-    )
+    deprecated = pl.col("in_old") & pl.col("resource").is_in(retired["resource"].implode())
+    touched = rows.resources.with_columns(deprecated=deprecated)
     stubbed = touched.filter("deprecated")["resource"].to_list()
     retained = (
         describe(old if stubbed else old.clear(), stubbed)
@@ -60,7 +59,7 @@ def difference(old: Table, new: Table, rows: Changed | None = None) -> Differenc
 
 
 def _owned(version: Table, rows: pl.DataFrame) -> pl.LazyFrame:
-    """These rows of a version, as `with_owners` gives them. Those without blank nodes are left unread."""
+    """These rows of a version, as `with_owners` gives them."""
     triples = version.lazy().select(SPO)
 
     def only(numbers: pl.Series) -> pl.LazyFrame:
@@ -69,6 +68,8 @@ def _owned(version: Table, rows: pl.DataFrame) -> pl.LazyFrame:
         return triples.filter(pl.Series(chosen))
 
     ground = only(rows["row"].filter(~rows["blank"])).with_columns(owner="s", first=True)
+    if rows.height <= IN_MEMORY:
+        ground = ground.collect().lazy()
     if not rows["blank"].any():
         return ground
     blank = with_owners(only(rows["row"].filter(rows["blank"])).collect())

@@ -18,8 +18,7 @@ from triples.stash import Stash
 from triples.streams import in_threads
 from triples.terms import RDF, XSD
 
-# Small enough for the allocator to reuse its memory: fresh pages cost more than the parsing.
-BLOCK = 1 << 22
+BLOCK = 1 << 24
 
 # Each part is narrower than the grammar: what passes is valid, and the parser would not respell it.
 _CHARACTER = r"(?:[A-Za-z0-9._~!$&'()*+,;=:@/?\u00A0-\uD7FF-]|%[0-9A-Fa-f]{2})"
@@ -65,8 +64,7 @@ def read_lines(
 ) -> Iterator[pl.DataFrame]:
     """Batches with the columns s, p, o and g, from a stream of UTF-8. It parses no block in `stash`."""
 
-    def read(numbered: tuple[int, bytes]) -> _Block:
-        number, content = numbered
+    def read(number: int, content: bytes) -> _Block:
         if stash and number in stash:
             return _Block(stash.quads(number).collect(), *stash.facts(number))
         return _parse_block(content, syntax)
@@ -89,9 +87,9 @@ def stash_lines(
 ) -> Iterator[None]:
     """Parse the `wanted` blocks for `read_lines`, which reports their faults. Yields after each."""
 
-    def keep(numbered: tuple[int, bytes]) -> None:
-        block = _parse_block(numbered[1], syntax)
-        stash.put(numbered[0], [block.quads], [block.lines, block.doubtful, block.ended])
+    def keep(number: int, content: bytes) -> None:
+        block = _parse_block(content, syntax)
+        stash.put(number, [block.quads], [block.lines, block.doubtful, block.ended])
 
     blocks = (block for block in enumerate(_blocks(stream)) if wanted(block[0]) and block[0] not in stash)
     with suppress(_LongLineError):

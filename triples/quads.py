@@ -15,7 +15,7 @@ TRIPLE_TERM = "RDF 1.2 triple terms are not supported. State them with rdf:State
 BATCH = 200_000
 QUADS = pl.Schema(dict.fromkeys("spog", pl.String))
 # Unnest this in a step of its own, or Polars splits the line once for each field.
-TERMS = pl.col("line").str.strip_suffix(" .").str.splitn(" ", 3).struct.rename_fields(["s", "p", "o"])
+TERMS = pl.col("line").str.head(-len(" .")).str.splitn(" ", 3).struct.rename_fields(["s", "p", "o"])
 
 
 def split_lines(content: bytes) -> pl.DataFrame:

@@ -3,14 +3,13 @@
 import io
 import os
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO, Any, TypeVar
 
 PIECE = 1 << 20
 THREADS = min(os.cpu_count() or 1, 8)
 
-Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
 
@@ -39,13 +38,14 @@ def joined(pieces: Iterator[bytes]) -> io.BufferedReader:
     return io.BufferedReader(Pieces(pieces))
 
 
-def in_threads(work: Callable[[Piece], Result], pieces: Iterator[Piece]) -> Iterator[Result]:
-    """As `map`, with a few pieces worked on ahead. Results and errors keep their order."""
+def in_threads(work: Callable[..., Result], calls: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
+    """As `itertools.starmap`, with a few calls made ahead. Results and errors keep their order."""
     pending: deque[Future[Result]] = deque()
+    coming = iter(calls)
     with ThreadPoolExecutor(THREADS) as pool:
         while True:
             try:
-                pending.append(pool.submit(work, next(pieces)))
+                pending.append(pool.submit(work, *next(coming)))
             except Exception as end:
                 yield from (result.result() for result in pending)
                 if isinstance(end, StopIteration):

@@ -7,17 +7,19 @@ from scipy import sparse
 from evolution.moves.vectors import Ids, Side, Vectors
 from evolution.moves.weights import Weights
 from linking.candidates.ranking import best_matches
+from triples.streams import in_threads
 
 NEAREST = 5
 EFFORT = 10_000_000  # multiplications in a search, and 500 more for each resource
 
 
 def nearest(vectors: Vectors, weights: Weights, old: Ids, new: Ids) -> pl.DataFrame:
-    before, after = (
-        _weighted(side, ids, vectors, weights) for side, ids in ((vectors.old, old), (vectors.new, new))
-    )
+    sides = [(vectors.old, old, vectors, weights), (vectors.new, new, vectors, weights)]
+    before, after = in_threads(_weighted, sides)
     effort = EFFORT + 500 * (len(old) + len(new))
-    forward, backward = best_matches(before, after, NEAREST, effort), best_matches(after, before, 2, effort)
+    forward, backward = in_threads(
+        best_matches, [(before, after, NEAREST, effort), (after, before, 2, effort)]
+    )
     ends = {
         "old": old[np.concatenate([forward.source, backward.target])],
         "new": new[np.concatenate([forward.target, backward.source])],

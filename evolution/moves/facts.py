@@ -20,12 +20,13 @@ PROPOSED, SHORTLIST = 30, 3  # for each old resource: by its rare values, and th
 def facts(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> pl.DataFrame:
     """resource, p, role and o. `triples` is a side of the difference."""
     wanted = pl.col("resource").is_in(resources.implode())
-    return pl.concat(part.filter(wanted) for part in _said(triples, satellites)).collect()
+    return pl.concat(part.filter(wanted) for part in _said(triples, resources, satellites)).collect()
 
 
-def _said(triples: pl.LazyFrame, satellites: pl.DataFrame) -> list[pl.LazyFrame]:
-    """The facts of every resource: as owner, as object and as predicate."""
+def _said(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> list[pl.LazyFrame]:
+    """The facts of these resources, and of others too: as owner, as object and as predicate."""
     s, p, o, owner = pl.col("s"), pl.col("p"), pl.col("o"), pl.col("owner")
+    used = resources.filter(resources.is_in(_predicates(triples).implode()))
     role = pl.when(is_blank(s)).then(pl.lit(NESTED)).otherwise(pl.lit(OWN))
     triples = triples.filter(~is_blank(o), owner.is_not_null()).with_columns(role=role)
     if satellites.height:
@@ -33,11 +34,16 @@ def _said(triples: pl.LazyFrame, satellites: pl.DataFrame) -> list[pl.LazyFrame]
         through = owner.replace_strict(own, "{} (of " + satellites["suffix"] + ")", default=pl.col("role"))
         triples = triples.with_columns(pl.col("owner", "o").replace(own, theirs), role=through)
     triples = triples.filter(o != owner).cache()
+    uses = triples.filter(p.is_in(used.implode())) if len(used) else triples.clear()
     return [
         triples.select(resource=owner, p=p, role="role", o=o),
         triples.filter(is_iri(o)).select(resource=o, p=p, role=pl.lit(INCOMING), o=owner),
-        triples.select(resource=p, p=pl.lit(""), role=pl.lit(USE), o=owner),
+        uses.select(resource=p, p=pl.lit(""), role=pl.lit(USE), o=owner),
     ]
+
+
+def _predicates(triples: pl.LazyFrame) -> pl.Series:
+    return triples.select(pl.col("p").unique()).collect().to_series()
 
 
 def with_features(facts: pl.DataFrame) -> pl.DataFrame:
@@ -58,7 +64,9 @@ def shortlist(
         return appeared
     asked = pl.concat(_keys([before.lazy()], before["resource"].unique(), before.lazy())).unique().collect()
     ids, sought = appeared.hash(), pl.col("key").is_in(asked["key"].unique().implode())
-    keys = pl.concat(part.filter(sought) for part in _keys(_said(added, satellites), appeared, added))
+    keys = pl.concat(
+        part.filter(sought) for part in _keys(_said(added, appeared, satellites), appeared, added)
+    )
     held = keys.filter(pl.col("id").is_in(ids.implode())).rename({"id": "new"}).collect()
     # Whole numbers add up alike in any order.
     rarity = (100 * (len(appeared) / pl.col("len")).log()).cast(pl.Int64)
@@ -78,9 +86,11 @@ def _best(shared: pl.LazyFrame, count: int) -> pl.DataFrame:
 def _keys(facts: list[pl.LazyFrame], resources: pl.Series, triples: pl.LazyFrame) -> list[pl.LazyFrame]:
     """Hashes of each resource, and of its whole values, the words of its labels, and its IRI's name."""
     o, key, resource = pl.col("o"), pl.col("key"), pl.col("resource")
-    predicates = triples.select(pl.col("p").unique()).collect()
+    predicates = _predicates(triples).to_frame()
     labels = predicates.filter(local_name(pl.col("p")).str.to_lowercase().is_in(LABEL_NAMES))["p"]
-    value = pl.when(is_literal(o)).then(o.str.splitn('"', 3).struct[1]).otherwise(o)
+    rest = o.str.slice(is_literal(o).cast(pl.Int64))
+    length = rest.str.find('"', literal=True).fill_null(rest.str.len_bytes())
+    value = rest.cast(pl.Binary).bin.head(length).cast(pl.String)  # as a view: splitting would copy
     spaced = value.str.to_lowercase().str.replace_all(NOT_IN_A_WORD, " ")
     words = (
         facts[0]
@@ -102,7 +112,7 @@ def _keys(facts: list[pl.LazyFrame], resources: pl.Series, triples: pl.LazyFrame
 def thin(before: pl.DataFrame, old: pl.LazyFrame) -> pl.Series:
     """The resources whose values, even together, are too common to single one out of the old version."""
     held = old.filter(pl.col("o").is_in(before["o"].unique().implode()))
-    subjects, holders = pl.collect_all([old.select(pl.col("s").n_unique()), held.group_by("o").len()])
+    subjects, holders = pl.collect_all([old.select(pl.col("s").hash().n_unique()), held.group_by("o").len()])
     everything = subjects.item()
     share = pl.when(pl.col("role").is_in([INCOMING, USE])).then(1).otherwise("len").fill_null(1) / everything
     told = before.join(holders, on="o", how="left").group_by("resource").agg(told=-share.log().sum())

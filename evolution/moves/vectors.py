@@ -54,8 +54,7 @@ def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> V
     strength[columns] = pl.concat([old["strength"], new["strength"]]).to_numpy()
     whole[columns] = pl.concat([old["whole"], new["whole"]]).to_numpy()
 
-    def holding(side: tuple[pl.DataFrame, NDArray[np.int32], int]) -> sparse.csr_array:
-        tokens, at, size = side
+    def holding(tokens: pl.DataFrame, at: NDArray[np.int32], size: int) -> sparse.csr_array:
         cells = tokens["id"].cast(pl.Int32).to_numpy(), at
         return sparse.csr_array((np.ones(len(at), bool), cells), (size, len(feature_of)))
 
@@ -63,7 +62,8 @@ def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> V
     holders = np.maximum(*(np.bincount(each.indices, minlength=len(feature_of)) for each in held))
     rarity = np.log1p(max(sizes) / holders)
     tells = np.where(whole | (np.array(features, object)[feature_of] == WORDS), rarity, 1e-3)
-    before, after = (_side(each, feature_of, len(features), rarity * strength, tells) for each in held)
+    common = feature_of, len(features), rarity * strength, tells
+    before, after = in_threads(_side, [(each, *common) for each in held])
     return Vectors(before, after, features, feature_of, renamed)
 
 
@@ -135,10 +135,11 @@ def cosines(vectors: Vectors, pairs: pl.DataFrame) -> sparse.csr_array:
         (tokens, len(vectors.features)),
     )
 
-    def of_batch(at: slice) -> sparse.csr_array:
+    def of_batch(start: int) -> sparse.csr_array:
+        at = slice(start, start + BATCH)
         return (vectors.old.tokens[old[at]] * vectors.new.tokens[new[at]]) @ by_feature
 
-    batches = (slice(start, start + BATCH) for start in range(0, max(len(old), 1), BATCH))
+    batches = ((start,) for start in range(0, max(len(old), 1), BATCH))
     return sparse.vstack(list(in_threads(of_batch, batches)), "csr").minimum(1)
 
 

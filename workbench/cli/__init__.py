@@ -32,9 +32,13 @@ app.command(
 )(server.manage)
 
 
-# Native libraries read these as they load. Huge pages spare Polars most of its page faults, and idle threads
-# that spin would take the cores from the next library's.
-TUNING = {"POLARS_THP": "1", "OMP_WAIT_POLICY": "passive", "OPENBLAS_THREAD_TIMEOUT": "4"}
+# Native libraries read these as they load. Polars' allocator would hand back memory that the next step must
+# fault in again, and threads that spin when idle would keep the cores from the next library.
+TUNING = {
+    "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000",
+    "OMP_WAIT_POLICY": "passive",
+    "OPENBLAS_THREAD_TIMEOUT": "4",
+}
 
 
 def main() -> None:
