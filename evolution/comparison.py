@@ -13,7 +13,7 @@ from evolution.moves import DefaultMatcher
 from triples.graphs import Triples, as_table
 from triples.progress import Progress, portion, silent
 from triples.reading import count
-from triples.terms import SPO, Table, as_iri
+from triples.terms import SPO, as_iri
 
 
 @dataclass(frozen=True)
@@ -92,20 +92,7 @@ def compare(
     """
     progress("Comparing triples", 0)
     old, new = as_table(old), as_table(new)
-    return compare_from(difference(old, new), old, new, matcher, progress, ignore=ignore, decisions=decisions)
-
-
-def compare_from(
-    found: Difference,
-    old: Table,
-    new: Table,
-    matcher: Matcher | None,
-    progress: Progress,
-    *,
-    ignore: Collection[str] = (),
-    decisions: pl.DataFrame | None = None,
-) -> Comparison:
-    """As `compare`, once the difference is found."""
+    found = difference(old, new)
     matching = (matcher or DefaultMatcher())(old.lazy(), new.lazy(), found, portion(progress, 0.3, 0.9))
     progress("Classifying changes", 0.9)
     return settle(found, matching, ignore=ignore, decisions=decisions)

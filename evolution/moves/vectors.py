@@ -46,9 +46,8 @@ def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> V
     features = sorted({*old_names.values(), *new_names.values()})
     keys = pl.concat([_keys(old, old_names, features), _keys(new, new_names, features)])
     distinct = keys.unique().sort()
-    columns = keys.replace_strict(
-        distinct, pl.int_range(len(distinct), dtype=pl.Int32, eager=True)
-    ).to_numpy()
+    places = pl.int_range(len(distinct), dtype=pl.Int32, eager=True)
+    columns = keys.replace_strict(distinct, places).cast(pl.Int32).to_numpy()
     feature_of = (distinct // 2**40).to_numpy().astype(np.int64)
     strength, whole = np.zeros(len(feature_of)), np.zeros(len(feature_of), bool)
     strength[columns] = pl.concat([old["strength"], new["strength"]]).to_numpy()
@@ -69,9 +68,10 @@ def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> V
 
 def _keys(tokens: pl.DataFrame, names: dict[str, str], features: list[str]) -> pl.Series:
     """The feature's number goes in the high bits, so a feature's tokens are neighbours."""
-    numbers = pl.Series(list(names.values()), dtype=pl.Enum(features)).to_physical().cast(pl.UInt64)
-    number = pl.col("feature").replace_strict(pl.Series(list(names), dtype=pl.Categorical), numbers)
-    return tokens.select(key=number.cast(pl.UInt64) * 2**40 + pl.col("token") % 2**40).to_series()
+    numbers = pl.Series(list(names.values()), dtype=pl.Enum(features)).to_physical()
+    known = pl.Series(list(names), dtype=pl.Categorical).to_physical()
+    number = tokens["feature"].to_physical().replace_strict(known, numbers).cast(pl.UInt64)
+    return number * 2**40 + tokens["token"] % 2**40
 
 
 def _side(

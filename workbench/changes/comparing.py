@@ -10,7 +10,6 @@ from django.db import transaction
 
 from evolution import DefaultMatcher, DeltaLD
 from evolution.changed import changed, combined, sharing, write_part
-from evolution.comparison import compare_from
 from evolution.difference import Difference, difference
 from evolution.matching import Matcher
 from triples.progress import Progress, portion
@@ -57,11 +56,12 @@ def run(progress: Progress, *, pk: int, settings: dict[str, Any]) -> str:
     comparison = Comparison.objects.get(pk=pk)
     old, new, matcher = comparison.old.triples(), comparison.new.triples(), _matcher(comparison, settings)
     progress("Comparing triples", 0)
-    found = compare_from(_difference(comparison), old, new, matcher, portion(progress, 0, 0.9))
+    found = _difference(comparison)
+    matching = matcher(old, new, found, portion(progress, 0.3, 0.9))
     progress("Storing the results", 0.9)
     superseded = comparison.folder if comparison.run else None
     comparison.run, comparison.settings = uuid.uuid4().hex, settings
-    results.store(comparison, found)
+    results.store(comparison, found, matching)
     comparison.save(update_fields=["run", "settings"])
     results.refresh_summary(comparison)
     compared.send(Comparison, comparison=comparison)

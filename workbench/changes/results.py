@@ -12,7 +12,7 @@ import polars as pl
 import evolution
 from evolution.classify import CLASSES, moves_and_others
 from evolution.difference import Difference
-from evolution.matching import PAIR, overrule
+from evolution.matching import PAIR, Matching, overrule
 from triples.files import write_text
 from triples.write import write_parquet
 from workbench.caching import Recent
@@ -23,15 +23,15 @@ from workbench.review import ledger
 MOST_RESOURCES = 2_000_000  # that are touched, over the runs that are kept in memory
 
 
-def store(comparison: Comparison, found: evolution.Comparison) -> None:
-    touched = found.difference.touched
+def store(comparison: Comparison, found: Difference, matching: Matching) -> None:
+    touched = found.touched
     catalogues = [version.catalogue() for version in (comparison.old, comparison.new)]
     tables = {
-        "removed": found.difference.removed,
-        "added": found.difference.added,
+        "removed": found.removed,
+        "added": found.added,
         "touched": touched,
-        "pairs": found.matching.pairs.lazy(),
-        "evidence": found.matching.evidence,
+        "pairs": matching.pairs.lazy(),
+        "evidence": matching.evidence,
         "catalogue": pl.concat(catalogues)
         .join(touched, on="resource", how="semi", maintain_order="left")
         .unique("resource", keep="last"),
@@ -41,7 +41,7 @@ def store(comparison: Comparison, found: evolution.Comparison) -> None:
         folder = Path(temporary, "results")
         for name, table in tables.items():
             write_parquet(table, folder / f"{name}.parquet")
-        write_text(folder / "findings.json", json.dumps(found.matching.findings))
+        write_text(folder / "findings.json", json.dumps(matching.findings))
         comparison.folder.parent.mkdir(parents=True, exist_ok=True)
         shutil.move(folder, comparison.folder)
 
