@@ -8,12 +8,10 @@ import polars as pl
 
 from triples.describe import OWNER
 from triples.reading import scan
-from triples.terms import FINGERPRINT, HAS_BLANK, SPO, Table
+from triples.terms import FINGERPRINT, HAS_BLANK, SPO, Table, as_number
 from triples.write import write_parquet
 
-# A triple's resource, or else its blank subject. Tables of numbers are much faster than tables of IRIs.
-NAME = OWNER.otherwise("s")
-KEY = NAME.hash(1).cast(pl.UInt128) * 2**64 + NAME.hash(2)
+NAME = OWNER.otherwise("s")  # a triple's resource, or else its blank subject
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,9 @@ def combined(folders: Sequence[Path]) -> Changed:
 
 def _share(version: Table, part: int, parts: int) -> pl.LazyFrame:
     rows = version.lazy().select(SPO).with_row_index("row")
-    return (rows if parts == 1 else rows.filter(NAME.hash() % parts == part)).with_columns(key=KEY)
+    return (rows if parts == 1 else rows.filter(NAME.hash() % parts == part)).with_columns(
+        key=as_number(NAME)
+    )
 
 
 def _digests(rows: pl.LazyFrame, side: str) -> pl.LazyFrame:

@@ -13,6 +13,7 @@ from triples.terms import (
     SPO,
     TYPE,
     Table,
+    as_number,
     is_blank,
     is_iri,
     is_literal,
@@ -92,23 +93,25 @@ def label_properties(triples: Table) -> list[str]:
 def catalogue(triples: Table) -> pl.LazyFrame:
     """Every `resource` with its best `label`, English or untagged first, and its `classes`."""
     triples, properties = triples.lazy(), label_properties(triples)
-    tag = language(pl.col("o")).fill_null("en")
+    s, p, o = pl.col("s"), pl.col("p"), pl.col("o")
+    foreign = ~language(o).fill_null("en").str.starts_with("en")
+    rank = 2 * p.replace_strict(properties, range(len(properties)), default=None) + foreign
     labels = (
-        triples.filter(pl.col("p").is_in(properties), is_literal(pl.col("o")), is_iri(pl.col("s")))
-        .select(
-            resource="s",
-            label=text(pl.col("o")).str.strip_chars(),
-            rank=pl.col("p").replace_strict(properties, range(len(properties)), default=None),
-            foreign=~tag.str.starts_with("en"),
-        )
+        triples.filter(p.is_in(properties))
+        .filter(is_literal(o), is_iri(s))
+        .select(key=as_number(s), label=text(o).str.strip_chars(), rank=rank.cast(pl.String).str.zfill(9))
         .filter(pl.col("label") != "")
-        .sort("rank", "foreign", "label")
-        .unique("resource", keep="first")
-        .select("resource", "label")
+        .group_by("key")
+        .agg(label=pl.concat_str("rank", "label").min())
+        .with_columns(pl.col("label").str.slice(9))
     )
-    classes = (
-        triples.filter(pl.col("p") == TYPE, ~is_blank(pl.col("o")))
-        .group_by(resource="s")
-        .agg(classes=pl.col("o").sort())
+    classes = triples.filter(p == TYPE).filter(~is_blank(o)).group_by(key=as_number(s)).agg(classes=o)
+    return (
+        triples.select(resource=OWNER)
+        .drop_nulls()
+        .group_by(key=as_number(pl.col("resource")))
+        .first()
+        .join(labels, on="key", how="left")
+        .join(classes, on="key", how="left")
+        .select("resource", "label", pl.col("classes").list.sort())
     )
-    return resources(triples).join(labels, on="resource", how="left").join(classes, on="resource", how="left")

@@ -31,7 +31,15 @@ def is_literal(term: pl.Expr) -> pl.Expr:
 
 HAS_BLANK = is_blank(pl.col("s")) | is_blank(pl.col("o"))
 
-# 64 bits for a triple. Polars changes its hashes between releases, so they never leave the process.
+
+def as_number(term: pl.Expr) -> pl.Expr:
+    """128 bits that stand for a term, since numbers are grouped and joined much faster than IRIs.
+
+    Polars changes its hashes between releases, so neither these nor fingerprints are ever stored.
+    """
+    return term.hash(1).cast(pl.UInt128) * 2**64 + term.hash(2)
+
+
 FINGERPRINT = (pl.col("s").hash(1) ^ pl.col("p").hash(2) ^ pl.col("o").hash(3)).hash().alias("fingerprint")
 
 
@@ -56,7 +64,7 @@ def literal(value: pl.Expr) -> pl.Expr:
 def text(term: pl.Expr) -> pl.Expr:
     """An IRI without its brackets, a literal's lexical form, or a blank node's label."""
     # Every escape of canonical N-Triples is also an escape of JSON.
-    lexical = term.str.extract(r'^(".*")').str.json_decode(pl.String)
+    lexical = term.str.extract(r'^".*"', 0).str.json_decode(pl.String)
     return pl.coalesce(lexical, unbracket(term))
 
 
@@ -67,7 +75,7 @@ def language(term: pl.Expr) -> pl.Expr:
 
 def local_name(term: pl.Expr) -> pl.Expr:
     """An IRI's last segment."""
-    return unbracket(term).str.extract(r"([^/#:]*)[/#:]*$")
+    return unbracket(term).str.strip_chars_end("/#:").str.extract(r"[^/#:]*$", 0)
 
 
 def namespace(term: pl.Expr) -> pl.Expr:

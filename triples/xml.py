@@ -9,6 +9,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import IO, cast
 from xml.sax.saxutils import escape
 
@@ -70,7 +71,7 @@ def element_ends(stream: IO[bytes], file: str, on_guess: OnGuess | None = None) 
             if event == "end":
                 depth -= 1
                 yield element
-            elif ":" in local_name(element):  # libxml2 reads on, and objects only at the end
+            elif _lacks_namespace(element.tag):  # libxml2 reads on, and objects only at the end
                 cause = f"not well-formed XML (the prefix of <{local_name(element)}> is not declared)"
                 raise InputError(cause, file, element.sourceline)
             elif (depth := depth + 1) == 1:
@@ -88,6 +89,11 @@ def element_ends(stream: IO[bytes], file: str, on_guess: OnGuess | None = None) 
 def local_name(element: Element) -> str:
     """As `etree.QName` gives it, which raises for a namespace that holds a brace."""
     return str(element.tag).rpartition("}")[2]
+
+
+@lru_cache(1024)
+def _lacks_namespace(tag: object) -> bool:
+    return ":" in str(tag).rpartition("}")[2]
 
 
 def _check_entities(root: Element, file: str) -> None:

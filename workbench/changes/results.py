@@ -14,6 +14,7 @@ from evolution.classify import CLASSES, moves_and_others
 from evolution.difference import Difference
 from evolution.matching import PAIR, Matching, overrule
 from triples.files import write_text
+from triples.terms import as_number
 from triples.write import write_parquet
 from workbench.caching import Recent
 from workbench.changes.models import Comparison
@@ -25,16 +26,17 @@ MOST_RESOURCES = 2_000_000  # that are touched, over the runs that are kept in m
 
 def store(comparison: Comparison, found: Difference, matching: Matching) -> None:
     touched = found.touched
-    catalogues = [version.catalogue() for version in (comparison.old, comparison.new)]
+    catalogues = [
+        version.catalogue().join(held, on=as_number(pl.col("resource")), how="semi")
+        for version, held in ((comparison.old, found.vanished), (comparison.new, touched))
+    ]
     tables = {
         "removed": found.removed,
         "added": found.added,
         "touched": touched,
         "pairs": matching.pairs.lazy(),
         "evidence": matching.evidence,
-        "catalogue": pl.concat(catalogues)
-        .join(touched, on="resource", how="semi", maintain_order="left")
-        .unique("resource", keep="last"),
+        "catalogue": pl.concat(catalogues),
     }
     # A job that is killed meanwhile leaves its files where they are swept.
     with tempfile.TemporaryDirectory() as temporary:

@@ -200,8 +200,10 @@ def diff(
         progress("Writing results", 0.9)
         write_release(release, out, formats)
         summary = release.summary()
-        # Counting the resources is a pass of its own, and most releases remove none.
-        held = count(resources(scan(before))) if summary["removed"] else 0
+        # Counting the resources is a pass of its own. The changed ones mostly show that few were lost.
+        held = count(comparison.difference.touched.filter("in_old"))
+        if 2 * summary["removed"] > held:
+            held = count(resources(scan(before)))
         loss = heavy_loss(summary, held, first.triples)
     for report in reports:
         for problem in report.notes + remarks(report.tables, table) + report.problems[:10]:
