@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from linking.needs import needs
 from linking.spec import DataSource, Spec
 from triples.endpoints import Cache, Endpoint, pull
 from triples.errors import InputError
@@ -47,6 +46,8 @@ def endpoint_of(source: DataSource) -> Endpoint:
 
 def fetch(spec: Spec, source: DataSource, cache: Cache, progress: Progress) -> pl.DataFrame:
     """What the spec needs of an endpoint. Whoever runs a spec from a file is trusted with its addresses."""
+    from linking.needs import needs  # rdflib's SPARQL parser is slow to load
+
     return pull(
         endpoint_of(source), Policy(trusted=True), needs(spec, source.id), cache=cache, progress=progress
     )

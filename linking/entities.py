@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from os.path import commonprefix
 from typing import Any
 from urllib.parse import unquote
 
@@ -12,7 +13,7 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from linking.operators.bags import Bags, encoded
+from linking.operators.bags import Bags, Integers, encoded
 from linking.operators.declaration import Rows
 from linking.rule import LanguageFilter, Path, PropertyFilter, Step
 from linking.spec import Selection
@@ -105,15 +106,14 @@ class Entities:
             reached = _take(step, reached, self.data)
         found = reached.filter(~is_blank(NODE)).collect()
         nodes, (ids,) = encoded(found["node"])
-        texts = _texts(nodes)
+        tokens, ids = _texts(nodes, ids)
         at = found["entity"].to_numpy().astype(np.int32)
         if np.bincount(at).max(initial=0) > 1:
-            ranked = pl.DataFrame({"at": at, "id": ids, "rank": texts.rank("dense").gather(ids)})
-            at, ids = ranked.unique(["at", "rank"]).sort("at", "rank").select("at", "id").to_numpy().T
-        tokens, (columns,) = encoded(texts)
+            ranked = pl.DataFrame({"at": at, "id": ids, "rank": tokens.rank().gather(ids)})
+            at, ids = ranked.unique().sort("at", "rank").select("at", "id").to_numpy().T
         cells = np.ones(len(at), bool), (at, np.arange(len(at), dtype=np.int32))
         by_entity = sparse.csr_array(cells, (len(self), len(at)))
-        return Bags(tokens, columns[ids[by_entity.indices]], by_entity.indptr)
+        return Bags(tokens, ids[by_entity.indices], by_entity.indptr)
 
     def _objects(self, predicate: str) -> pl.LazyFrame:
         """The columns of a table all have the same subjects, which need be looked up only once."""
@@ -128,10 +128,12 @@ class Entities:
         return known[1].select("entity", node=statements["o"].gather(known[1]["row"])).lazy()
 
 
-def _texts(terms: pl.Series) -> pl.Series:
+def _texts(terms: pl.Series, ids: Integers) -> tuple[pl.Series, Integers]:
+    """From distinct terms and positions in them, to their distinct texts and positions in those."""
     if (terms.str.ends_with('"') & ~terms.str.contains("\\", literal=True)).all():  # as a table's cells are
-        return terms.str.strip_prefix('"').str.strip_suffix('"')
-    return terms.to_frame("node").select(text(NODE)).to_series()
+        return terms.str.strip_prefix('"').str.strip_suffix('"'), ids
+    texts, (places,) = encoded(terms.to_frame("node").select(text(NODE)).to_series())
+    return texts, places[ids]
 
 
 def _take(step: Step | PropertyFilter | LanguageFilter, reached: pl.LazyFrame, data: Data) -> pl.LazyFrame:
@@ -169,11 +171,25 @@ def _selected(data: Data, selection: Selection, prefixes: Mapping[str, str]) -> 
     chosen = [_of_class(data, selection.type)] if selection.type else []
     if selection.restriction.strip():
         chosen.append(_restricted(data, selection, prefixes))
-    found, *others = chosen or [resources(data.triples)]
+    found, *others = chosen or [_resources(data)]
     for other in others:
         found = found.join(other, on="resource", how="semi")
     found = found.filter(is_iri(pl.col("resource"))).unique() if chosen else found
-    return found.sort("resource").collect()["resource"]
+    terms = found.collect()["resource"]
+    # Without the namespace that they share, most IRIs are told apart by their first bytes.
+    start = commonprefix([str(terms.min()), str(terms.max())])  # noqa: RUF071 (these are no paths)
+    return (start + terms.str.strip_prefix(start).sort()).alias("resource")
+
+
+def _resources(data: Data) -> pl.LazyFrame:
+    triples = data.triples.lazy()
+    if data.columns:  # the full columns of a table have the same subjects, so one stands for them all
+        marks = triples.group_by("p").agg(pl.len(), pl.col("s").hash().sum()).collect()
+        alike = marks.filter(
+            pl.col("p").is_in([*data.columns.values()]), ~pl.struct("len", "s").is_first_distinct()
+        )
+        triples = triples.filter(~pl.col("p").is_in(alike["p"].implode()))
+    return resources(triples)
 
 
 def _of_class(data: Data, term: str) -> pl.LazyFrame:

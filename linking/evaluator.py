@@ -163,6 +163,11 @@ class Evaluator:
         left, right = (self._once((each, on_sets, pooled), partial(make, each)) for each in node.inputs)
         return left, right
 
+    def has_value(self, node: Compare, place: int) -> NDArray[np.bool_]:
+        """For each entity, whether the metric finds anything in the node's first or second input."""
+        seen = self.bags(node.inputs[place]).words if _one_bag_each(node) else self.values(node)[place]
+        return seen.counts > 0
+
     def _sets(self, value: Input, pooled: bool) -> pl.DataFrame:
         """Rows of entity and list. Tokens stay with the value that they came from: pooling the words of
         three names would hide that one of them matches."""

@@ -75,10 +75,12 @@ def profile(entities: Entities, side: Side) -> list[PathProfile]:
 def _reached(data: Data, terms: pl.Series) -> pl.DataFrame:
     """entity, steps and node. Only the first step may go backward: later ones lead to strangers."""
     triples, start = data.triples.lazy(), terms.to_frame("entity").lazy()
-    forward = start.join(triples, left_on="entity", right_on="s").select(
+    touching = pl.col("s").is_in(terms.implode()) | pl.col("o").is_in(terms.implode())
+    near = triples.filter(touching).collect().lazy()
+    forward = start.join(near, left_on="entity", right_on="s").select(
         "entity", steps="/" + pl.col("p"), node="o"
     )
-    backward = start.join(triples, left_on="entity", right_on="o").select(
+    backward = start.join(near, left_on="entity", right_on="o").select(
         "entity", steps="\\" + pl.col("p"), node="s"
     )
     levels = [_without_hubs(pl.concat([forward, backward]).collect())]

@@ -15,6 +15,7 @@ from linking.candidates import Plan, estimate_missed, plan
 from linking.diagnosis import why_no_links
 from linking.entities import Data, choose
 from linking.evaluator import Evaluator, Pairs, needs_rivals
+from linking.operators.bags import threaded
 from linking.operators.declaration import Floats
 from linking.rule import Aggregate, Score
 from linking.spec import SAME_AS, Interlink
@@ -78,7 +79,9 @@ class Scored:
 
 def evaluator_for(interlink: Interlink, source: Data, target: Data, prefixes: Mapping[str, str]) -> Evaluator:
     """The rule on the entities that the interlink selects. Equal selections share their entities."""
-    left, right = choose(source, interlink.source, prefixes), choose(target, interlink.target, prefixes)
+    ends = (source, interlink.source), (target, interlink.target)
+    each = map if source is target else threaded
+    left, right = each(lambda end: choose(*end, prefixes), ends)
     return Evaluator(
         interlink.rule, left, left if source is target and left.terms.equals(right.terms) else right
     )

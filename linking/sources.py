@@ -1,8 +1,10 @@
 """What a spec names: its data sources and its dictionaries."""
 
+import operator
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -11,16 +13,17 @@ import polars as pl
 from linking.endpoints import fetch, is_endpoint
 from linking.entities import Data
 from linking.linksets.fitting import End
+from linking.operators.bags import threaded
 from linking.rule import Aggregate, Compare, Input, Score, Transform
 from linking.spec import Cardinality, DataSource, Selection, Spec
 from triples.describe import resources
 from triples.endpoints import Cache
 from triples.errors import InputError, Problem
 from triples.files import read_text
-from triples.formats import EXTENSIONS, Format, extension
+from triples.formats import EXTENSIONS, TABLES, Format, extension
 from triples.prefixes import expand
 from triples.progress import Progress, portion, silent
-from triples.reading import ReadOptions, check_base, ingest, scan
+from triples.reading import ImportReport, ReadOptions, check_base, ingest, scan
 from triples.tables import TableOptions, remarks
 
 DICTIONARY_NAMES = ("dictionary", "file", "dict")
@@ -86,7 +89,7 @@ def load(
     declared = {source.id: source for source in spec.sources}
     data: dict[str, Data] = {}
     read: dict[tuple[Path, ReadOptions], Data] = {}  # one file on both sides is one dataset
-    reports, noted = [], []
+    imports: list[Callable[[], ImportReport]] = []
     answers: Cache = {}
     for interlink in spec.interlinks:
         for end, own_base in zip((interlink.source, interlink.target), bases(base), strict=True):
@@ -103,10 +106,17 @@ def load(
             key = (path, options := _options_of(source))
             if key not in read:
                 table, step = scratch / f"{len(read)}.parquet", portion(progress, min(len(read), 1) / 2, 1)
-                reports.append(ingest(path, table, replace(options, base=own_base), step))
-                noted += remarks(reports[-1].tables, options.table)
+                imports.append(partial(ingest, path, table, replace(options, base=own_base), step))
                 read[key] = Data(scan(table), own_base)
             data[end.source] = read[key]
+    # A table is read mostly on one core, and RDF on all.
+    tables = all(EXTENSIONS.get(extension(path)) in TABLES for path, _ in read)
+    reports = list((threaded if tables else map)(operator.call, imports))
+    noted = [
+        note
+        for report, (_, options) in zip(reports, read, strict=True)
+        for note in remarks(report.tables, options.table)
+    ]
     problems = [problem for report in reports for problem in report.problems] + noted
     prefixes = {name: iri for report in reports for name, iri in report.prefixes.items()}
     return Loaded(replace(spec, sources=tuple(declared.values())), data, problems, prefixes)

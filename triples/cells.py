@@ -79,7 +79,8 @@ def tidy(grid: pl.DataFrame, lines: pl.Series, file: str) -> tuple[pl.DataFrame,
     too_long = grid.select(pl.any_horizontal(pl.all().str.len_bytes() > TERM_LENGTH.value)).to_series()
     if too_long.any():
         raise TERM_LENGTH.refusal("a cell is too long", file, lines.filter(too_long)[0])
-    grid = grid.select(pl.all().str.strip_chars().replace("", None))
+    grid = grid.select(pl.all().str.strip_chars())
+    grid = grid.with_columns(one.replace("", None) for one in grid if (one == "").any())
     grid = grid.with_columns(unguarded(pl.col(one.name)) for one in grid if one.str.starts_with("'").any())
     filled = grid.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
     return grid.filter(filled), lines.filter(filled)

@@ -41,7 +41,8 @@ def read_delimited(text: str, file: str, options: TableOptions, encoding: str | 
         separator, skipped = separator or declared[1], max(skipped, 1)
     if text.startswith("```"):  # copied with its Markdown fence
         text, skipped = text.rstrip().removesuffix("```"), max(skipped, 1)
-    text = (text + "\n" * skipped).split("\n", skipped)[-1].rstrip("\n") + "\n"
+    if skipped or not text.endswith("\n") or text.endswith("\n\n"):  # each step copies the text
+        text = (text + "\n" * skipped).split("\n", skipped)[-1].rstrip("\n") + "\n"
     start = text[:START]
     if not separator:
         separator = NO_SEPARATOR if len(options.columns or ()) == 1 else _sniff(start, quote, options)

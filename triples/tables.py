@@ -106,7 +106,7 @@ def parse_table(cells: Cells, file: str, options: TableOptions) -> ParsedTable:
         rows=rows.height,
         columns=rows.columns,
         id_column=id_column,
-        repeated_ids=ids.count() - ids.drop_nulls().n_unique(),
+        repeated_ids=0 if ids.hash().n_unique() == len(ids) else ids.count() - ids.drop_nulls().n_unique(),
         title_rows=cells.title_rows,
         header_row=None if options.columns else next(iter(cells.lines), None),
         separator=cells.separator,

@@ -100,7 +100,7 @@ class Bounds:
         return union(map(self._missing, node.operands))
 
     def _occurs(self, gap: Gap) -> bool:
-        return not self.sample.evaluator.values(gap.node)[gap.input].counts.all()
+        return not self.sample.evaluator.has_value(gap.node, gap.input).all()
 
     def _missing(self, node: Score) -> Cover:
         return self._gaps(node) if node.default is None else ()

@@ -116,8 +116,8 @@ class Joins:
                 return self._close(node, condition.bound)
             case Gap():
                 side = side_of(node.inputs[condition.input])
-                counts = self.evaluator.values(node)[condition.input].counts
-                return self._with_everyone(side, counts[self._chosen(side)] == 0, "missing values")
+                present = self.evaluator.has_value(node, condition.input)
+                return self._with_everyone(side, ~present[self._chosen(side)], "missing values")
             case Passes():
                 side = side_of(node.inputs[0])
                 scores = self.evaluator.score(Pairs(self._chosen(side), self._chosen(side)), node)

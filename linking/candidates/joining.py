@@ -7,22 +7,20 @@ from itertools import combinations, product
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 from scipy import sparse
 
 from linking.evaluator import Pairs
 from linking.operators.bags import Bags, Integers, encoded, folded, threaded
 from linking.operators.declaration import Rows
-from linking.operators.metrics.batches import crossed
+from linking.operators.matches import Block, Hashes, Matches
 
 RARE = 36  # a key is rare if it makes at most so many pairs, which keeps the joins linear
 RAREST = 3  # of an entity's values or words in a field, so many are combined with others
 MOST_FIELDS = 6  # whose values are combined
 MOST_VALUES = 12  # of an entity, for each of them to be left out in turn
 
-Hashes = NDArray[np.uint64]
 # Gives the keys of side 0 or 1, in blocks of entities and their keys.
-Keys = Callable[[int], list[tuple[Integers, Hashes]]]
+Keys = Callable[[int], list[Block]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,31 +104,31 @@ def scattered(numbers: Integers) -> Hashes:
     return mixed
 
 
-def _single(shared: Shared, side: int) -> list[tuple[Integers, Hashes]]:
+def _single(shared: Shared, side: int) -> list[Block]:
     rare = shared.sides[side][:, : np.searchsorted(shared.pairs, RARE, side="right")].tocoo()
     return [(rare.row, scattered(rare.col))]
 
 
-def _two_of(shared: Shared, side: int) -> list[tuple[Integers, Hashes]]:
+def _two_of(shared: Shared, side: int) -> list[Block]:
     return [_both(*two) for two in combinations(shared.nth(side, RAREST), 2)]
 
 
-def _one_of_each(first: Shared, second: Shared, side: int) -> list[tuple[Integers, Hashes]]:
+def _one_of_each(first: Shared, second: Shared, side: int) -> list[Block]:
     return [_both(*two) for two in product(first.nth(side, RAREST), second.nth(side, RAREST))]
 
 
-def _both(first: Integers, second: Integers) -> tuple[Integers, Hashes]:
+def _both(first: Integers, second: Integers) -> Block:
     entities = np.flatnonzero((first >= 0) & (second >= 0))
     return entities, scattered(first[entities].astype(np.int64) << 32 | second[entities])
 
 
-def _all_but_one(fields: Sequence[Shared], side: int) -> list[tuple[Integers, Hashes]]:
+def _all_but_one(fields: Sequence[Shared], side: int) -> list[Block]:
     """For entities whose values are all so common that no two of them are rare together."""
     rows = sparse.hstack([field.sides[side] for field in fields], format="csr")
     hashes, sizes = scattered(np.arange(rows.shape[1])), np.diff(rows.indptr)
     entities = np.flatnonzero((sizes >= RAREST) & (sizes <= MOST_VALUES))
     totals, starts, sizes = (rows @ hashes)[entities], rows.indptr[entities], sizes[entities]
-    blocks: list[tuple[Integers, Hashes]] = [(entities, totals)]
+    blocks: list[Block] = [(entities, totals)]
     for place in range(sizes.max(initial=0)):
         has = sizes > max(place, RAREST)
         blocks.append((entities[has], totals[has] - hashes[rows.indices[starts[has] + place]]))
@@ -138,22 +136,5 @@ def _all_but_one(fields: Sequence[Shared], side: int) -> list[tuple[Integers, Ha
 
 
 def _rare_pairs(keys: Keys, size: int) -> Pairs:
-    """Key, side and entity share one number, since sorting numbers is several times faster than a join."""
-    bits = size.bit_length()
-
-    def packed(side: int) -> list[Hashes]:
-        return [
-            (key >> bits + 1 << 1 | side) << bits | entities.astype(np.uint64) for entities, key in keys(side)
-        ]
-
-    runs = np.concatenate([np.empty(0, np.uint64), *packed(0), *packed(1)])
-    runs.sort()
-    entities = runs.astype(np.int32) & 2**bits - 1
-    runs >>= bits
-    middles = np.flatnonzero(runs[1:] ^ runs[:-1] == 1) + 1  # where a key's sources end and its targets begin
-    sources = middles - np.searchsorted(runs, runs[middles - 1])
-    targets = np.searchsorted(runs, runs[middles], side="right") - middles
-    rare = np.flatnonzero(sources * targets <= RARE)
-    key, row, column = crossed(sources, targets, rare, rare)
-    at = middles[rare][key]
-    return Pairs(entities[at - 1 - row], entities[at + column])
+    matches = Matches.of(keys(0), keys(1), size)
+    return Pairs(*(rows.astype(np.int64) for rows in matches.pairs(np.flatnonzero(matches.sizes <= RARE))))

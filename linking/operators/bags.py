@@ -40,10 +40,26 @@ def folded(texts: pl.Series) -> pl.Series:
 
 def encoded(*columns: pl.Series) -> tuple[pl.Series, list[Integers]]:
     """The distinct strings in the order in which they come, and each column as positions in them."""
-    strings = pl.concat(columns).alias("token")
-    tokens = strings.unique(maintain_order=True)
-    ids = strings.cast(pl.Enum(tokens)).to_physical().cast(pl.Int32).to_numpy()
-    return tokens, np.split(ids, np.cumsum([len(column) for column in columns[:-1]], dtype=int))
+    strings = pl.concat(columns, rechunk=True).alias("token")
+    firsts = _firsts(strings)
+    is_first = firsts == np.arange(len(firsts), dtype=np.int32)
+    ids = (np.cumsum(is_first, dtype=np.int32) - 1)[firsts]
+    return strings.filter(is_first), np.split(ids, np.cumsum([len(each) for each in columns[:-1]], dtype=int))
+
+
+def _firsts(strings: pl.Series, seed: int = 0) -> Integers:
+    """Where each string first comes. Sorting hashes is several times faster than filling a hash table."""
+    bits = len(strings).bit_length()
+    runs = strings.hash(seed).to_numpy() >> bits << bits | np.arange(len(strings), dtype=np.uint64)
+    runs.sort()
+    rows = runs.astype(np.int32) & 2**bits - 1
+    runs >>= bits
+    starts = np.flatnonzero(np.append(len(runs) > 0, runs[1:] != runs[:-1]))
+    firsts = np.empty(len(runs), np.int32)
+    firsts[rows] = np.repeat(rows[starts], np.diff(starts, append=len(runs)))
+    if len(clashes := (strings.gather(firsts) != strings).arg_true().to_numpy()):
+        firsts[clashes] = clashes[_firsts(strings.gather(clashes), seed + 1)]
+    return firsts
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,19 +156,11 @@ class Bags:
     def trigrams(self) -> "Bags":
         """A row for each token, with its runs of three characters. A space stands before and after it."""
         padded = (" " + self.tokens + " ").str.join("").item()
-        letters = np.frombuffer(padded.encode("utf-32-le"), np.uint32)
+        letters = np.frombuffer(padded.encode("utf-32-le"), np.uint32).astype(np.int64)
         lengths = self.tokens.str.len_chars().to_numpy().astype(np.int32)
         starts = np.arange(lengths.sum()) + 2 * np.repeat(np.arange(len(lengths)), lengths)
-        numbers = pl.Series(
-            letters[starts].astype(np.int64) << 42
-            | letters[starts + 1].astype(np.int64) << 21
-            | letters[starts + 2]
-        )
-        first = numbers.arg_unique()
+        numbers, (ids,) = encoded(pl.Series((letters[:-2] << 42 | letters[1:-1] << 21 | letters[2:])[starts]))
+        spelt = ["".join(chr(number >> by & 2**21 - 1) for by in (42, 21, 0)) for number in numbers]
         return Bags(
-            pl.Series("token", [padded[at : at + 3] for at in starts[first].tolist()], pl.String),
-            numbers.replace_strict(
-                numbers[first], np.arange(len(first), dtype=np.int32), return_dtype=pl.Int32
-            ).to_numpy(),
-            np.append(np.int32(0), np.cumsum(lengths, dtype=np.int32)),
+            pl.Series("token", spelt, pl.String), ids, np.append(0, np.cumsum(lengths)).astype(np.int32)
         )

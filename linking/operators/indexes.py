@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from linking.operators.bags import threaded
 from linking.operators.declaration import Floats, Keys, Rows
+from linking.operators.matches import Hashes, Matches
 from linking.rule import Scale
 
 Codes = NDArray[np.uint32]
-Hashes = NDArray[np.uint64]
 # The rows of the strings of one length, and a row of keys for each.
 Block = tuple[Rows, Hashes]
 
@@ -23,6 +24,8 @@ SLACK = 1e-9
 KEY_BUDGET, FEWEST_KEYS, MOST_KEYS = 8_000_000, 64, 400
 # A key that covers this many characters is rare enough.
 RARE_LENGTH = 10
+# The ways to shorten a value that are tried, on average and at most, and the matches that a value may bring.
+DELETIONS, MOST_DELETIONS, MATCHES = 200, 5_000, 100
 
 
 def reach(scale: Scale, bound: float, limit: float = 1) -> float:
@@ -108,6 +111,8 @@ def edit_keys(left: pl.Series, right: pl.Series, edits: float = 0, share: float 
     if share >= 1 or math.isinf(edits):
         return None
     sides = _by_length(left), _by_length(right)
+    if not share and (found := _deletion_keys(sides, int(edits + SLACK))):
+        return found
     weights = _random(max((length for side in sides for length in side), default=0))
 
     def keys(codes: Codes, length: int, allowed: int, whole: int, longer: bool) -> Hashes:
@@ -135,6 +140,53 @@ def edit_keys(left: pl.Series, right: pl.Series, edits: float = 0, share: float 
         return len(_moves(allowed, whole))
 
     return _length_keys(sides, edits, share, keys, cost, "unedited segments")
+
+
+def _deletion_keys(sides: tuple[dict[int, tuple[Rows, Codes]], ...], edits: int) -> Keys | None:
+    """Close strings become equal when each loses at most `edits` characters, and few others do.
+
+    That takes many keys, so they are joined here, a length at a time. What is left as a left string's keys is
+    the right strings that it meets. None if the strings are too long, or too many are alike.
+    """
+    values = sum(len(rows) for side in sides for rows, _ in side.values())
+    ways = [
+        (math.comb(length, min(edits, length // 2)), len(rows))
+        for side in sides
+        for length, (rows, _) in side.items()
+    ]
+    if (
+        edits > 2
+        or any(each > MOST_DELETIONS for each, _ in ways)
+        or sum(map(math.prod, ways)) > DELETIONS * values
+    ):
+        return None
+
+    def shortened(side: dict[int, tuple[Rows, Codes]], length: int) -> Iterator[Block]:
+        for size in side.keys() & range(length, length + edits + 1):
+            rows, codes = side[size]
+            kept = np.array(list(combinations(range(size), length)), int)
+            picks = np.zeros((len(kept), size), np.uint64)
+            np.put_along_axis(picks, kept, _random(length), axis=1)
+            yield rows[:, None], codes.astype(np.uint64) @ picks.T
+
+    def meetings(length: int) -> Rows | None:
+        matches = Matches.of(shortened(sides[0], length), shortened(sides[1], length), values)
+        if matches.sizes.sum() > MATCHES * values:
+            return None
+        left, right = matches.pairs(np.arange(len(matches.middles)))
+        return pl.Series(left.astype(np.int64) << 32 | right).unique().to_numpy()
+
+    lengths = {max(length - edits, 0) for side in sides for length in side}
+    found = [pairs for pairs in threaded(meetings, lengths) if pairs is not None]
+    if len(found) < len(lengths):
+        return None
+    pairs = pl.Series(np.concatenate([np.zeros(0, np.int64), *found])).unique().sort().to_numpy()
+    met = np.flatnonzero(np.bincount(pairs & 0xFFFFFFFF))
+    return Keys(
+        pl.DataFrame({"value": pairs >> 32, "key": pairs & 0xFFFFFFFF}),
+        pl.DataFrame({"value": met, "key": met}),
+        "what is left after deletions",
+    )
 
 
 def character_keys(left: pl.Series, right: pl.Series, share: float) -> Keys | None:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from linking.evaluator import Evaluator, Pairs
-from linking.operators.bags import WORD, fold
+from linking.operators.bags import WORD, fold, threaded
 from linking.operators.declaration import Floats
 from linking.profiling import Kind, PathProfile, profile
 from linking.rule import Compare, Input, Side, Transform
@@ -30,7 +30,7 @@ def fields(evaluator: Evaluator) -> tuple[list[Field], list[Field]]:
 
     An IRI that is one entity's own is no evidence unless both sides use it: it is minted, often in order.
     """
-    found = [profile(evaluator.source, Side.SOURCE), profile(evaluator.target, Side.TARGET)]
+    found = threaded(lambda end: profile(*end), zip((evaluator.source, evaluator.target), Side, strict=True))
 
     def usable(own: PathProfile, other: int) -> bool:
         if own.kind is not Kind.IRI or own.uniqueness < 0.5:

@@ -118,6 +118,7 @@ def test_an_index_loses_no_pair_within_its_bound(name, make, params, scale, monk
     for seed in range(3):
         # The budget decides how many parts a key of a string covers.
         monkeypatch.setattr(indexes, "KEY_BUDGET", [10**7, 0][seed % 2])
+        monkeypatch.setattr(indexes, "DELETIONS", [0, 0, 10**4][seed])
         chance = random.Random(f"{name} {scale} {seed}")
         values = make(chance)
         chance.shuffle(values)

@@ -1,5 +1,6 @@
 """Metrics that weigh what two entities share by how rare it is in the whole data."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from linking.operators.metrics.batches import crossed, in_parts
 
 TOKEN = pl.col("token")
 SHORTEST_CODE = 4
+COUNTED = 50_000  # rows of a side on which the holders of tokens are counted exactly
 WORDS_AT_ONCE = 300_000
 TOKENS_IN_A_WORD = 4  # roughly, to size batches
 
@@ -25,13 +27,20 @@ def _holders(sides: Sequence[tuple[Bags, Bags]]) -> pl.DataFrame:
     """Each token and `len`, the number of rows that have it, given each side's words and their pieces."""
     tokens, columns = encoded(*(pieces.tokens for _, pieces in sides))
 
-    def holders(side: int) -> Rows:
+    def holders(side: int) -> Floats:
         words, pieces = sides[side][0].matrix(), sides[side][1].matrix(columns[side], len(tokens))
-        step = max(words.shape[0] * WORDS_AT_ONCE // max(words.nnz, 1), 1)
-        counts = np.zeros(len(tokens), np.int64)
-        for start in range(0, words.shape[0], step):
-            counts += np.bincount((words[start : start + step] @ pieces).indices, minlength=len(tokens))
-        return counts
+
+        def by_words(rows: sparse.csr_array) -> Floats:
+            return np.asarray(np.bincount(rows.indices, minlength=rows.shape[1]) @ pieces, np.float64)
+
+        # Adding up over words is cheap, but counts a row again for each word that has the token.
+        # How often that happens is measured: on large data, on some of the rows.
+        some = words[:: math.ceil(words.shape[0] / COUNTED) or 1]
+        step = max(some.shape[0] * WORDS_AT_ONCE // max(some.nnz, 1), 1)
+        exact, rough = np.zeros(len(tokens)), by_words(some)
+        for start in range(0, some.shape[0], step):
+            exact += np.bincount((some[start : start + step] @ pieces).indices, minlength=len(tokens))
+        return np.ceil(by_words(words) * np.maximum(exact, 1) / np.maximum(rough, 1))
 
     return pl.DataFrame({"token": tokens, "len": sum(threaded(holders, (0, 1)))}).filter(pl.col("len") > 0)
 
@@ -46,7 +55,7 @@ def _weighted(rows: pl.DataFrame, learned: pl.DataFrame) -> pl.DataFrame:
 def _learn_terms(corpus: Corpus, tokens: str) -> pl.DataFrame:
     """token and weight, and a null token with the weight of one that the data does not have."""
     holders = _holders(threaded(lambda bags: (bags.words, _pieces(bags.words, tokens)), corpus.values))
-    holders, entities = pl.concat([holders, holders.clear(1).fill_null(0)]), sum(map(len, corpus.values))
+    holders, entities = pl.concat([holders, holders.clear(1).fill_null(0.0)]), sum(map(len, corpus.values))
     return holders.select("token", weight=((entities + 1) / (pl.col("len") + 1)).log() + 1).sort("token")
 
 
@@ -71,7 +80,18 @@ def _cosine_distance(left: Bags, right: Bags, tokens: str, learned: pl.DataFrame
             cosines = first.multiply(second) @ squares / np.sqrt((first @ squares) * (second @ squares))
         return np.asarray(1 - np.minimum(cosines, 1).round(12))
 
-    return in_parts(measure, lambda i, j: TOKENS_IN_A_WORD * (sizes[0][i] + sizes[1][j]))
+    in_full = in_parts(measure, lambda i, j: TOKENS_IN_A_WORD * (sizes[0][i] + sizes[1][j]))
+    marks = [
+        rows @ bags.words.tokens.hash().to_numpy() for rows, bags in zip(words, (left, right), strict=True)
+    ]
+
+    def unless_equal(i: Rows, j: Rows) -> Floats:
+        """Likely pairs often have the very same words."""
+        distances, unequal = np.zeros(len(i)), (marks[0][i] != marks[1][j]) | (sizes[0][i] == 0)
+        distances[unequal] = in_full(i[unequal], j[unequal])
+        return distances
+
+    return unless_equal
 
 
 def _beginnings(bags: Bags) -> tuple[Bags, pl.DataFrame]:

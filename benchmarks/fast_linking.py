@@ -1,0 +1,91 @@
+"""Time, memory and F1 of `moorline link` on synthetic persons, beside Splink and RapidFuzz.
+
+    python -m benchmarks.fast_linking [ROW ...]
+
+Splink runs in the environment build/peers, or else in this one, which then needs the `bench` extra.
+"""
+
+import argparse
+import json
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from benchmarks import persons
+from benchmarks.measuring import MOORLINE, Measured, measure
+
+HERE = Path(__file__).resolve().parent
+PEERS = HERE.parent / "build" / "peers" / "bin" / "python"
+SLICE = 5_000  # sources that RapidFuzz compares with every target
+# An installed package has its bytecode, and a checkout may be told to keep none.
+COMPILED = {"PYTHONDONTWRITEBYTECODE": ""}
+
+Row = Callable[[Path, int], None]
+
+
+def read_pairs(path: Path) -> set[tuple[str, str]]:
+    return set(pl.read_csv(path, columns=["source", "target"], infer_schema=False).iter_rows())
+
+
+def f1(links: Path, folder: Path) -> float:
+    found, right = read_pairs(links), read_pairs(folder / "reference.csv")
+    return 2 * len(found & right) / (len(found) + len(right))
+
+
+def link(folder: Path, out: Path, repeats: int, *spec: Path) -> Measured:
+    sides = "--source", folder / "source.csv", "--target", folder / "target.csv"
+    return measure(
+        MOORLINE, "link", *spec, *sides, "--out", out, "--json", environment=COMPILED, repeats=repeats
+    )
+
+
+def no_spec(size: int, out: Path, repeats: int) -> None:
+    folder, python = persons.tables(size), PEERS if PEERS.exists() else sys.executable
+    peer = measure(python, HERE / "splink_persons.py", folder, out / "splink.csv", repeats=repeats)
+    ours = link(folder, out, repeats)
+    print(f"No spec, {size:,} a side: {peer.seconds / ours.seconds:.1f} times as fast")
+    print(f"  Splink    {peer}, F1 {f1(out / 'splink.csv', folder):.5f}")
+    print(f"  Moorline  {ours}, F1 {f1(out / 'links.csv', folder):.5f}")
+
+
+def edit_distance(size: int, out: Path, repeats: int) -> None:
+    folder = persons.tables(size)
+    peer = measure(sys.executable, HERE / "cdist_names.py", folder, SLICE, repeats=repeats)
+    ours, sliced = link(folder, out, repeats, HERE / "full_names.xml"), json.loads(peer.output)
+    sources, expected = set(sliced["sources"]), set(map(tuple, sliced["links"]))
+    found = {pair for pair in read_pairs(out / "links.csv") if pair[0] in sources}
+    if found != expected or not json.loads(ours.output)["lossless"]:
+        sys.exit(
+            f"Moorline lost {len(expected - found)} links of the slice, and added {len(found - expected)}."
+        )
+    seconds = peer.seconds + sliced["seconds"] * (size / SLICE - 1)
+    print(f"Edit distance 2, {size:,} a side: {seconds / ours.seconds:.1f} times as fast")
+    print(f"  cdist     {seconds:.2f} s, extrapolated from {SLICE:,} sources")
+    print(f"  Moorline  {ours}, with the same {len(found):,} links of those")
+
+
+ROWS: dict[str, Row] = {
+    "100k": partial(no_spec, 100_000),
+    "1m": partial(no_spec, 1_000_000),
+    "edits": partial(edit_distance, 100_000),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)}; by default all")
+    parser.add_argument("--repeats", type=int, default=1, help="take the fastest of so many runs")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.rows) - set(ROWS):
+        parser.error(f"there is no row {unknown.pop()}")
+    for name in arguments.rows or ROWS:
+        with tempfile.TemporaryDirectory() as out:
+            ROWS[name](Path(out), arguments.repeats)
+
+
+if __name__ == "__main__":
+    main()
