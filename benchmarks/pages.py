@@ -30,7 +30,11 @@ from linking.linksets import LINK_FORMATS
 PARTS = ("pages", "decisions", "keys", "downloads")
 PACES = (1000, 200, 0)  # milliseconds between a pair's arrival on screen and the key
 KEYS = 30
-FACETS = ("class", "property", "namespace")
+FACETS = {
+    "class": [persons.FOAF + "Person"],
+    "property": [persons.FOAF + "name", persons.ONTOLOGY + "birthDate", persons.ONTOLOGY + "description"],
+    "namespace": [persons.OURS],
+}
 
 # Resolves when the frame that shows the next pair has been drawn.
 PRESS = """async ([key, pause]) => {
@@ -57,7 +61,7 @@ Ask = Callable[[], httpx.Response]
 class Contents:
     moves: list[dict[str, Any]]  # some automatic matches
     links: list[dict[str, Any]]
-    changes: str  # the page, for what its filters offer
+    changes: str  # the page, for its repeated edits
 
 
 def contents(server: Server, ids: dict[str, int]) -> Contents:
@@ -110,17 +114,13 @@ def requests(visitor: Visitor, scale: float) -> dict[str, Ask]:
     link = one_of({"source": pair["source"], "target": pair["target"]} for pair in linked)
     labels = [pair["source_label"] for pair in moved + linked]
     name, word = one_of(labels), one_of(word for label in labels for word in label.split())
-    changes = visitor.known.changes
+    person = {"class": one_of(FACETS["class"])}
     page = one_of(range(1, round(10_000 * scale) + 2))
 
     def typed() -> str:
         """A search as it stands while it is typed."""
         whole = name()
         return whole[: draw.randint(2, len(whole))]
-
-    def options(facet: str) -> Callable[[], str]:
-        (select,) = re.findall(rf'<select name="{facet}".*?</select>', changes, re.DOTALL)
-        return one_of(re.findall(r'value="([^"]+)"', select))
 
     def scores() -> httpx.Response:
         xml = SPEC.replace('"average"', f'"{draw.choice(["average", "min", "max"])}"')
@@ -140,7 +140,7 @@ def requests(visitor: Visitor, scale: float) -> dict[str, Ask]:
         "dataset": get(f"/datasets/{ids['persons']}/"),
         "version": get(version),
         "resources": get(version + "resources/", page=page),
-        "resources of a class": get(version + "resources/", page=page, **{"class": options("class")}),
+        "resources of a class": get(version + "resources/", page=page, **person),
         "resources, search": get(version + "resources/", q=typed),
         "resources, misspelt": get(version + "resources/", q=lambda: word() + "xq"),
         "resource": get(version + "resource/", iri=lambda: move()["target"]),
@@ -148,10 +148,13 @@ def requests(visitor: Visitor, scale: float) -> dict[str, Ask]:
         "changes": get(comparison, page=one_of(range(1, 5))),
         "changes, deep": get(comparison, page=page),
         "changes of a type": get(comparison, type=one_of(CLASSES), page=one_of(range(1, 50))),
-        **{f"changes by {facet}": get(comparison, **{facet: options(facet)}) for facet in FACETS},
-        "changes by edit": get(comparison, edit=one_of(re.findall(r"edit=(\w+)", changes))),
+        **{
+            f"changes by {facet}": get(comparison, **{facet: one_of(values)})
+            for facet, values in FACETS.items()
+        },
+        "changes by edit": get(comparison, edit=one_of(re.findall(r"edit=(\w+)", visitor.known.changes))),
         "changes, search": get(comparison, q=typed),
-        "changes, search in a class": get(comparison, q=word, **{"class": options("class")}),
+        "changes, search in a class": get(comparison, q=word, **person),
         "change": get(
             comparison + "resource/", ends=lambda: dict(zip(("old", "new"), move().values(), strict=True))
         ),

@@ -10,10 +10,8 @@ list.delete("target");
 
 const skipped = [];
 const ahead = []; // the next cards, as far as they have arrived
-const MOST_AHEAD = 12;
-const QUICK = 1000; // milliseconds between two keys
-let reach = 1; // how many to keep ready. Nobody else can have them, so it grows only when keys come quickly.
-let lastKey = -Infinity;
+// How many to keep ready. Nobody else can have them, so it is a small share of what is left.
+let reach = 1;
 let fetching = false;
 let round = 0; // counts the times that the cards ahead were dropped
 let requests = Promise.resolve(); // they go one after another, in the order of the keys
@@ -64,7 +62,8 @@ async function fetchAhead() {
   // A pair whose verdict is on its way is still held, so that neither it nor a rival of it is handed out.
   const held = () => [shown(), ...ahead, ...unsent].filter(Boolean);
   const [holding, began, settled] = [held(), round, !unsent.size];
-  const wanted = Math.max(reach - ahead.length + !shown(), 0);
+  // The fewer are ready, the sooner the answer is needed, so the fewer are asked for.
+  const wanted = Math.max(Math.min(reach - ahead.length + !shown(), ahead.length + 1), 0);
   if (!wanted && !settled) return; // the last verdict in line will ask
   const fields = { holding: JSON.stringify(holding.map(ends)), skipped: JSON.stringify(skipped), wanted };
   const before = changes;
@@ -72,6 +71,7 @@ async function fetchAhead() {
   const { html, left, toReview } = await request(`next/?${list}`, fields).then((response) => response.json()).finally(() => { fetching = false; });
   Object.assign(document.getElementById("left"), { textContent: `${left.toLocaleString("en")} left`, hidden: false });
   document.querySelector(".tabs [aria-current] .badge").textContent = toReview.toLocaleString("en");
+  reach = Math.min(Math.ceil(left / 25), 16) || 1;
   const cards = parse(html);
   const current = began === round;
   if (current) ahead.push(...cards.filter((card) => card.dataset.source));
@@ -85,9 +85,6 @@ function refill() {
 }
 
 function advance() {
-  const now = performance.now();
-  reach = now - lastKey < QUICK ? Math.min(2 * reach + 1, MOST_AHEAD) : Math.max(reach - 1, 1);
-  lastKey = now;
   show(ahead.shift());
   refill();
 }

@@ -3,8 +3,9 @@
 import copy
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -13,6 +14,9 @@ from numpy.typing import NDArray
 
 Value = TypeVar("Value")
 Rows = NDArray[np.int64]
+Marks = NDArray[np.bool_]  # one for each row of a table
+
+FEW = 1000
 
 
 @dataclass
@@ -87,21 +91,46 @@ class Indexed:
     def __init__(self, table: pl.DataFrame) -> None:
         self.table = self._original = table.rechunk()
         self._indexes: Recent[Index] = Recent(table.width)
+        self._texts: Recent[pl.Series] = Recent(1)
 
     def __len__(self) -> int:
         return self.table.height
 
     def rows(self, **wanted: pl.Series) -> Rows:
         """In order, the rows in which any of the named columns has one of its values."""
-        return np.unique(np.concatenate([self._rows(column, values) for column, values in wanted.items()]))
+        return reduce(np.union1d, (self._rows(column, values) for column, values in wanted.items()))
 
     def having(self, **wanted: pl.Series) -> pl.DataFrame:
         return self.table[self.rows(**wanted)]
 
+    def covering(self, column: str, values: pl.Series) -> pl.DataFrame:
+        """At least the rows that have the values, for a join with them."""
+        values = values.drop_nulls()
+        return self.table if self._are_many(values) else self.having(**{column: values})
+
+    def _are_many(self, values: pl.Series) -> bool:
+        """Whether it is quicker to go through every row than to look them up."""
+        return len(values) > max(len(self) // 10, FEW)
+
     def _rows(self, column: str, values: pl.Series) -> Rows:
+        if self._are_many(values):
+            return np.flatnonzero(self.table[column].is_in(values.implode()).fill_null(False).to_numpy())
         index = self._indexes.get(column, lambda: Index(self._original, column))
         rows = np.append(index.candidates(values), np.arange(len(index), len(self)))
         return rows[self.table[column].gather(rows).is_in(values.cast(pl.String).implode()).to_numpy()]
+
+    def containing(self, words: Sequence[str], *columns: str) -> Marks:
+        """The rows in which each word stands in one of the columns, in any letter case."""
+        marks = np.ones(len(self), bool)
+        if words:
+            # One long text a row is searched several times faster than its parts.
+            text = pl.concat_str(columns, separator=" ", ignore_nulls=True)
+            texts = self._texts.get(columns, lambda: self._original.select(text).to_series())
+            texts = pl.concat([texts, self.table.slice(len(texts)).select(text).to_series()])
+            for word in sorted(words, key=len, reverse=True):
+                found = texts.str.contains(f"(?i){pl.escape_regex(word)}")
+                marks[marks], texts = found.to_numpy(), texts.filter(found)
+        return marks
 
     def revised(self, table: pl.DataFrame) -> "Indexed":
         """With the same indexes, for a table that has more rows at its end or differs in other columns."""

@@ -7,18 +7,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from evolution.edits import Edits, edits
 from triples.terms import as_iri, namespace
-from workbench.caching import Rows
+from workbench.caching import Marks, Rows
 from workbench.changes.parts import Part
 from workbench.changes.results import Results
 
 FACETS = ("class", "property", "namespace", "edit")
 OFFERED = 200  # choices in one filter, at most
-
-Marks = NDArray[np.bool_]  # one for each row of a listing
 
 
 @dataclass(frozen=True)
@@ -114,13 +111,16 @@ def _values(part: Part) -> _Values:
     )
     edited = changes.filter(kind.is_in(["updated", "renewed"])).select("number", resource="new")
     ends = pl.concat(changes.select("number", resource=end) for end in ("old", "new")).drop_nulls().collect()
-    classes = part.stored.catalogue.having(resource=ends["resource"]).lazy()
+    classes = part.stored.catalogue.covering("resource", ends["resource"]).lazy()
     whole = changes.filter(kind.is_in(["created", "removed"]) | pl.col("follows_move"))
     properties = [edited.join(found.properties.lazy(), on="resource").select("number", value="predicate")]
     for side, end in ((difference.removed, "old"), (difference.added, "new")):
         own = side.filter(pl.col("s") == pl.col("owner"), ~pl.col("p").is_in(list(part.ignored)))
-        owned = own.join(whole.select("number", owner=end), on="owner")
-        properties.append(owned.select("number", value="p"))
+        # There can be millions, and hashes are joined faster than IRIs.
+        owners = whole.drop_nulls(end).select("number", owner=pl.col(end).hash())
+        properties.append(
+            own.select(pl.col("owner").hash(), value="p").join(owners, on="owner").select("number", "value")
+        )
     tables = {
         "class": ends.lazy().join(classes, on="resource").select("number", value="classes").explode("value"),
         "namespace": ends.lazy().select("number", value=namespace(pl.col("resource"))),

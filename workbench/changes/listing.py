@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import polars as pl
 from django.contrib import messages
 from django.db import transaction
@@ -20,7 +21,7 @@ from workbench.changes.models import Comparison
 from workbench.changes.views import context_of, with_results
 from workbench.datasets.models import Dataset
 from workbench.ui.names import Name, Names, names_in
-from workbench.ui.paging import containing, marks_where, page_among
+from workbench.ui.paging import found_in, page_among
 
 SEARCHED = ("label", "old_label", "old", "new")
 SELECTS = {"class": "All classes", "property": "All properties", "namespace": "All namespaces"}
@@ -45,7 +46,9 @@ def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     of_kind = (kinds == kind).to_numpy() if kind in CLASSES else True
     # The counts and the edits each say what a click on them would list, given the other filters.
     any_edit = facets.having({facet: chosen[facet] for facet in SELECTS if facet in chosen})
-    any_edit &= marks_where(facets.listing, containing(request, *SEARCHED))
+    any_edit &= np.concatenate(
+        [found_in(request, part.searchable, *SEARCHED) for part in (loaded.steady, loaded.in_play)]
+    )
     any_kind = any_edit & facets.having({facet: chosen[facet] for facet in chosen.keys() - SELECTS})
     sizes = facets.edit_counts(any_edit & of_kind)
     current = chosen.get("edit")

@@ -92,9 +92,14 @@ class Stored:
     def labelled(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Changes or pairs, with the label and classes of the new resource, and the label of the old."""
         rows = rows.with_columns(resource=pl.coalesce("new", "old"))
-        old_labels = self.catalogue.having(resource=rows["old"]).select(old="resource", old_label="label")
+        old_labels = self.catalogue.covering("resource", rows["old"]).select(
+            old="resource", old_label="label"
+        )
         rows = rows.join(
-            self.catalogue.having(resource=rows["resource"]), on="resource", how="left", maintain_order="left"
+            self.catalogue.covering("resource", rows["resource"]),
+            on="resource",
+            how="left",
+            maintain_order="left",
         )
         return rows.join(old_labels, on="old", how="left", maintain_order="left")
 
@@ -121,6 +126,10 @@ class Part:
         texts = [pl.col("label").str.to_lowercase(), pl.col("old"), pl.col("new")]
         place = pl.concat_str(kind, "follows_move", *(text.fill_null("") for text in texts), separator="\0")
         return self.stored.labelled(self.found.changes).with_columns(place=place).sort("place").rechunk()
+
+    @cached_property
+    def searchable(self) -> Indexed:
+        return Indexed(self.listing)
 
 
 def steady_part(stored: Stored, in_play: pl.Series, pairs: pl.DataFrame, ignored: tuple[str, ...]) -> Part:

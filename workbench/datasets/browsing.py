@@ -6,13 +6,15 @@ from django.shortcuts import get_object_or_404, render
 
 from triples.terms import as_iri
 from triples.write import write_ntriples
-from workbench.datasets.lookup import catalogue_of, described
+from workbench.datasets.lookup import catalogue_of, catalogued, described
 from workbench.datasets.models import Version
 from workbench.datasets.search import search
 from workbench.ui.aligned import Side, align
 from workbench.ui.downloads import attachment, download
 from workbench.ui.names import names_in
-from workbench.ui.paging import page_of_rows
+from workbench.ui.paging import page_of, page_of_rows
+
+PAGE = 50  # resources
 
 
 def _context(version: Version) -> dict[str, object]:
@@ -36,9 +38,12 @@ def resources(request: HttpRequest, pk: int) -> HttpResponse:
     if query := request.GET.get("q", "").strip():
         among = found.select("resource").collect()["resource"] if wanted else None
         answer = search(version, query, among=among, limit=version.report["resources"])
-        ranked = pl.LazyFrame({"resource": answer.terms}, schema={"resource": pl.String})
-        found = ranked.join(found, on="resource", maintain_order="left")
-    page, rows = page_of_rows(request, found, 50)
+        page = page_of(request, range(len(answer.terms)), PAGE)
+        terms = answer.terms[(page.number - 1) * PAGE :][:PAGE]
+        ranked = pl.DataFrame({"resource": terms}, schema={"resource": pl.String})
+        rows = ranked.join(catalogued(version, terms), on="resource", maintain_order="left")
+    else:
+        page, rows = page_of_rows(request, found, PAGE)
     classes = [term for term, _ in version.report["classes"]["commonest"]]
     names = names_in([version], [*rows["resource"], *rows["classes"].explode().drop_nulls(), *classes])
     context = {

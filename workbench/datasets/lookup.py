@@ -9,7 +9,7 @@ from triples.blanks import COMPONENT
 from triples.describe import OWNER, describe
 from triples.prefixes import expand
 from triples.tables import from_written
-from triples.terms import HAS_BLANK
+from triples.terms import HAS_BLANK, SPO
 from workbench.caching import Index, Indexed, Recent
 from workbench.datasets.models import Version
 
@@ -17,10 +17,11 @@ from workbench.datasets.models import Version
 MOST_RESOURCES = 2_000_000
 MOST_TRIPLES = 30_000_000
 # Rows of a Parquet file that are this close are read in one go.
-NEAR = 50_000
+NEAR = 20_000
 
 _catalogues: Recent[Indexed] = Recent(64, 2 * MOST_RESOURCES, len)
 _indexes: Recent[Index] = Recent(64, 2 * MOST_TRIPLES, len)
+_descriptions: Recent[pl.DataFrame] = Recent(32, 100_000, len)  # a page often wants one twice
 
 
 def catalogue_of(version: Version) -> pl.LazyFrame:
@@ -44,21 +45,28 @@ def catalogued(version: Version, terms: Iterable[str | None]) -> pl.DataFrame:
 
 def described(version: Version, terms: Iterable[str]) -> pl.DataFrame:
     """As `describe`, on the version's triples."""
-    wanted = pl.Series(list(terms), dtype=pl.String)
+    wanted = tuple(sorted(set(terms)))
+    return _descriptions.get(
+        (version.key, wanted), lambda: _describe(version, pl.Series(wanted, dtype=pl.String))
+    )
+
+
+def _describe(version: Version, wanted: pl.Series) -> pl.DataFrame:
     if version.report["triples"] > MOST_TRIPLES:
         return describe(version.triples(), wanted.to_list())
     own = _triples_by(version, OWNER, wanted)
     if components := own.select(COMPONENT.drop_nulls().unique()).to_series().to_list():
         own = pl.concat([own.filter(~HAS_BLANK), _triples_by(version, COMPONENT, pl.Series(components))])
-    return describe(own, wanted.to_list())
+        return describe(own, wanted.to_list())
+    return own.with_columns(owner="s")
 
 
 def _triples_by(version: Version, key: pl.Expr, values: pl.Series) -> pl.DataFrame:
     triples = version.triples()
     rows = _indexes.get((version.key, str(key)), lambda: Index(triples, key)).candidates(values)
     spans = np.split(rows, np.flatnonzero(np.diff(rows) > NEAR) + 1) if len(rows) else []
-    parts = [triples.slice(span[0], span[-1] - span[0] + 1).collect()[span - span[0]] for span in spans]
-    return pl.concat(parts or [triples.clear().collect()]).filter(key.is_in(values.implode()))
+    parts = [triples.slice(span[0], span[-1] - span[0] + 1) for span in spans]
+    return pl.concat(parts or [triples.clear()]).select(SPO).filter(key.is_in(values.implode())).collect()
 
 
 def resolve(written: pl.Series, version: Version, prefixes: Mapping[str, str] | None = None) -> pl.Series:

@@ -2,7 +2,7 @@
 
 import itertools
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,17 +14,23 @@ from django.urls import reverse
 from rapidfuzz.distance import OSA
 from whoosh import fields, index
 from whoosh.analysis import SpaceSeparatedTokenizer
-from whoosh.query import And, AndMaybe, ConstantScoreQuery, Or, Prefix, Term
+from whoosh.query import Or, Term
 
 from triples.describe import label_properties
 from triples.prefixes import shorten
 from triples.progress import Progress
+from triples.reading import scan
 from triples.terms import as_iri, is_literal, local_name, text
+from triples.write import write_parquet
+from workbench.caching import Recent
+from workbench.datasets import ranking
+from workbench.datasets.lookup import catalogue_of
 from workbench.datasets.models import Version
 from workbench.jobs.models import State
 from workbench.jobs.running import start
 
 FOLDER = "search"
+TABLE = "documents.parquet"  # in that folder
 # Local names of the properties that give a resource further names.
 OTHER_NAMES = r"(?i)(alt|alternate|alternative|hidden|variant).?(label|name|title|term)|synonym|^alternative$"
 # Letters that Unicode does not take apart into a base and an accent.
@@ -34,6 +40,10 @@ WORD = r"[\p{Han}\p{Hiragana}\p{Thai}]|[\p{L}\p{N}--\p{Han}\p{Hiragana}\p{Thai}]
 MAX_WORDS = 32
 MAX_RESPELLINGS = 20  # tried for one query
 MAX_NAMESAKES = 1000  # candidates that have the very name
+
+Narrowing = Callable[[pl.DataFrame], pl.DataFrame]
+
+_in_memory: Recent[ranking.Documents] = Recent(16, 2_000_000, lambda documents: documents.table.height)
 
 
 @dataclass(frozen=True)
@@ -46,17 +56,28 @@ class Found:
 def search(version: Version, query: str, *, among: pl.Series | None = None, limit: int = 10) -> Found:
     """The resources whose names hold every word of the query. The last word may be unfinished."""
     indexed = is_indexed(version)
-    # A document's number in the index is its row in the catalogue.
-    rows = version.catalogue().with_row_index("number")
-    if among is not None:
-        rows = rows.filter(pl.col("resource").is_in(among.cast(pl.String).implode()))
     if not query.strip() or limit < 1:
         return Found([], None, indexed)
-    terms, suggestion = _by_iri(version, rows, query), None
+
+    def allowed(rows: pl.DataFrame) -> pl.DataFrame:
+        if among is None:
+            return rows
+        return rows.join(
+            among.cast(pl.String).to_frame("resource"), on="resource", how="semi", maintain_order="left"
+        )
+
+    terms, suggestion = _by_iri(version, catalogue_of(version), query), None
+    terms = allowed(pl.DataFrame({"resource": terms}, {"resource": pl.String}))["resource"].to_list()
     words = _words_in(query)
     if not terms and indexed and words:
-        terms, suggestion = _by_words(version, rows, words, limit, restricted=among is not None)
-    terms = terms or _by_substring(rows, query, limit)
+        terms, suggestion = _by_words(version, allowed, words, limit)
+    if not terms:
+        rows = (
+            _indexed(version).table.lazy()
+            if indexed
+            else _with_text(catalogue_of(version)).with_row_index("number")
+        )
+        terms = _by_substring(rows, allowed, query, limit)
     return Found(terms, None if terms else suggestion, indexed)
 
 
@@ -74,7 +95,8 @@ def candidates(version: Version, name: str, *, among: pl.Expr | None = None, lim
     They are the resource of that IRI, or else its namesakes and the best `limit` that share a word with it,
     or nearly do.
     """
-    rows = version.catalogue().with_row_index("number").filter(True if among is None else among)
+    # A document's number in the index is its row in the catalogue.
+    rows = catalogue_of(version).with_row_index("number").filter(True if among is None else among)
     if named := _by_iri(version, rows, name):
         return rows.filter(resource=named[0]).with_columns(names=pl.lit(plain([name]))).collect()
     allowed = None if among is None else set(rows.select("number").collect()["number"])
@@ -82,7 +104,9 @@ def candidates(version: Version, name: str, *, among: pl.Expr | None = None, lim
     if (words := _words_in(name)) and allowed != set():  # to Whoosh, an empty filter is none
         with index.open_dir(str(version.folder / FOLDER)).searcher() as searcher:
             reader = searcher.reader()
-            near = [[word] if ("names", word) in reader else _spellings(reader, word) for word in words]
+            near = [
+                [word] if ("names", word) in reader else _spellings(version, reader, word) for word in words
+            ]
             alike = Or([Term("names", spelling) for spelling in itertools.chain(*near)])
             for query, most in ((Term("whole", "_".join(words)), MAX_NAMESAKES), (alike, limit)):
                 for hit in searcher.search(query, limit=most, filter=allowed):
@@ -123,60 +147,47 @@ def _by_iri(version: Version, rows: pl.LazyFrame, query: str) -> list[str]:
     return [term for term in alike if term == as_iri(written) or shorten(term, prefixes) == written][:1]
 
 
-def _by_substring(rows: pl.LazyFrame, query: str, limit: int) -> list[str]:
+def _with_text(catalogue: pl.LazyFrame) -> pl.LazyFrame:
+    """What a search for any part of a label or an IRI needs."""
+    label = _folded(pl.col("label").fill_null(""))
+    both = label + " " + _folded(pl.col("resource"))
+    return catalogue.select("resource", length=pl.col("label").str.len_chars(), folded=label, text=both)
+
+
+def _by_substring(rows: pl.LazyFrame, allowed: Narrowing, query: str, limit: int) -> list[str]:
     folded = pl.select(_folded(pl.lit(query))).item()
     parts = folded.split()[:MAX_WORDS]
     if not parts:
         return []
-    label = _folded(pl.col("label").fill_null(""))
-    return (
-        rows.with_columns(both=label + " " + _folded(pl.col("resource")))
-        .filter(pl.col("both").str.contains(part, literal=True) for part in parts)
-        .sort(label != folded.strip(), ~label.str.starts_with(parts[0]), "number")
-        .head(limit)
-        .collect()["resource"]
-        .to_list()
-    )
+    found = allowed(rows.filter(pl.col("text").str.contains(part, literal=True) for part in parts).collect())
+    label = pl.col("folded")
+    best = found.sort(label != folded.strip(), ~label.str.starts_with(parts[0]), "number")
+    return best["resource"].head(limit).to_list()
+
+
+def _indexed(version: Version) -> ranking.Documents:
+    table = scan(version.folder / FOLDER / TABLE).with_row_index("number")
+    return _in_memory.get(version.key, lambda: ranking.Documents(table.collect().rechunk()))
 
 
 def _by_words(
-    version: Version, rows: pl.LazyFrame, words: list[str], limit: int, *, restricted: bool
+    version: Version, allowed: Narrowing, words: list[str], limit: int
 ) -> tuple[list[str], str | None]:
-    allowed = set(rows.select("number").collect()["number"]) if restricted else None
+    documents = _indexed(version)
     with index.open_dir(str(version.folder / FOLDER)).searcher() as searcher:
-
-        def hits(spelling: list[str]) -> list[tuple[int, float]]:
-            scored = searcher.search(_query(spelling), limit=None).items()
-            return [hit for hit in scored if allowed is None or hit[0] in allowed]
-
-        if not (scored := hits(words)):
-            respellings = itertools.product(*(_spellings(searcher.reader(), word) for word in words))
+        if (found := allowed(documents.matching(words))).is_empty():
+            respellings = itertools.product(*(_spellings(version, searcher.reader(), word) for word in words))
             tried = map(list, itertools.islice(respellings, MAX_RESPELLINGS))
-            return [], next((" ".join(spelling) for spelling in tried if hits(spelling)), None)
-    scores = pl.LazyFrame(scored, schema={"number": pl.UInt32, "score": pl.Float64}, orient="row")
-    best = rows.join(scores, on="number").sort(-pl.col("score"), pl.col("label").str.len_chars(), "number")
-    return best.head(limit).collect()["resource"].to_list(), None
+            finding = (each for each in tried if each != words and allowed(documents.matching(each)).height)
+            return [], next(map(" ".join, finding), None)
+        scored = found.select("resource", "length", "number", score=-ranking.score(searcher, words))
+    return scored.sort("score", "length", "number")["resource"].head(limit).to_list(), None
 
 
-def _query(words: list[str]) -> Any:
-    """Made of objects, so that nothing that a user types is read as syntax."""
-    required = And([*(Term("names", word) for word in words[:-1]), Prefix("names", words[-1])])
-    better = [
-        Term("whole", "_".join(words), boost=20),
-        Term("names", words[-1]),
-        ConstantScoreQuery(Prefix("label", words[-1]), 2),
-        *(Term("label", word) for word in words),
-    ]
-    if len(words) > 1:  # a name that starts with the words, in this order
-        better.append(ConstantScoreQuery(Prefix("whole", "_".join(words)), 20))
-    return AndMaybe(required, Or(better))
-
-
-def _spellings(reader: Any, word: str) -> list[str]:
+def _spellings(version: Version, reader: Any, word: str) -> list[str]:
     """The word if the index has it, then the nearest that it has, the commonest first."""
     allowed = 0 if len(word) < 3 or word.isdigit() else 1 if len(word) < 5 else 2
-    # Whoosh counts two swapped letters as two edits.
-    near = {other: OSA.distance(word, other) for other in reader.terms_within("names", word, 2)}
+    near = {other: OSA.distance(word, other) for other in _indexed(version).near(word)}
     close = [other for other, distance in near.items() if distance <= allowed]
     close.sort(key=lambda other: (near[other], -reader.doc_frequency("names", other), other))
     return close[:4] or [word]
@@ -204,6 +215,8 @@ def build_index(progress: Progress, *, pk: int) -> str:
         with tempfile.TemporaryDirectory(dir=version.folder, prefix=f".{FOLDER}-") as scratch:
             draft = Path(scratch, FOLDER)
             _write(documents, draft, progress)
+            table = [ranking.spaced(documents), _with_text(version.catalogue()).collect()]
+            write_parquet(pl.concat(table, how="horizontal"), draft / TABLE)
             try:
                 draft.rename(target)
             except OSError:

@@ -13,7 +13,7 @@ from django.shortcuts import redirect, render
 from linking import Coverage, evaluate
 from linking.evaluation import PAIR, curve, oriented
 from triples.errors import InputError
-from workbench.caching import Recent
+from workbench.caching import Indexed, Marks, Recent
 from workbench.datasets.models import Version
 from workbench.evaluation.models import COVERAGES, Reference
 from workbench.evaluation.references import add_reference
@@ -21,8 +21,8 @@ from workbench.projects import activity
 from workbench.review import ledger
 from workbench.review.models import Ledger
 from workbench.ui import charts
-from workbench.ui.paging import containing, page_where
-from workbench.ui.pairs import labelled, named_pairs
+from workbench.ui.paging import found_in, page_where
+from workbench.ui.pairs import SEARCHED, labelled, named_pairs
 from workbench.ui.requests import on_disk, user_of
 
 # Decisions are a reference too, of the pairs that they are about.
@@ -34,7 +34,7 @@ class Earlier:
     name: str
     note: str
     url: str
-    links: pl.LazyFrame
+    links: pl.LazyFrame | None  # none for the subject's own
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +52,11 @@ class Subject:
 
 @dataclass(frozen=True)
 class _Judgement:
-    errors: pl.DataFrame
+    errors: Indexed
     figures: dict[str, Any]
 
 
-_judgements: Recent[_Judgement] = Recent(8, 2_000_000, lambda judgement: judgement.errors.height)
+_judgements: Recent[_Judgement] = Recent(8, 2_000_000, lambda judgement: len(judgement.errors))
 
 
 def screen(request: HttpRequest, subject: Subject, frame: str, context: dict[str, Any]) -> HttpResponse:
@@ -113,10 +113,10 @@ def _change(request: HttpRequest, subject: Subject, reference: Reference | None)
 
 
 def _figures(request: HttpRequest, subject: Subject, judged: _Judgement) -> dict[str, Any]:
-    tests = [containing(request, *PAIR, "source_label", "target_label")]
+    tests: list[pl.Expr | Marks] = [found_in(request, judged.errors, *SEARCHED)]
     if cause := request.GET.get("cause"):
         tests.append(pl.col("cause") == cause)
-    page, rows = page_where(request, judged.errors, *tests)
+    page, rows = page_where(request, judged.errors.table, *tests)
     pairs = named_pairs(rows, subject.source, subject.target, subject.pair_url)
     return judged.figures | {"page": page, "pairs": pairs}
 
@@ -141,13 +141,18 @@ def _judge(subject: Subject, read: Callable[[], pl.DataFrame], coverage: Coverag
     )
     listed = labelled(errors.lazy(), subject.source, subject.target)
     listed = listed.sort("kind", "score", descending=True, nulls_last=True, maintain_order=True)
-    earlier = [(each, each.links.collect()) for each in subject.history]
+
+    def summary(earlier: Earlier) -> dict[str, float]:
+        if earlier.links is None:
+            return found.summary()
+        return evaluate(links := earlier.links.collect(), like(links), coverage).summary()
+
     figures = {
         "figures": found.summary(),
         "curve": charts.curve(
             curve(subject.pairs.filter(pl.col("status") != "outranked"), reference, coverage)
         ),
         "causes": errors.group_by("kind", "cause").len().sort("kind", "len", descending=True).rows(),
-        "history": [(each, evaluate(links, like(links), coverage).summary()) for each, links in earlier],
+        "history": [(each, summary(each)) for each in subject.history],
     }
-    return _Judgement(listed.collect(), figures)
+    return _Judgement(Indexed(listed.collect()), figures)

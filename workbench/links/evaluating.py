@@ -67,7 +67,9 @@ def _history(result: Result) -> list[Earlier]:
             str(each.run.revision),
             each.run.revision.note,
             each.get_absolute_url() + "evaluation/",
-            scan(each.folder / "pairs.parquet").filter(status="accepted").select(PAIR),
+            None
+            if each == result
+            else scan(each.folder / "pairs.parquet").filter(status="accepted").select(PAIR),
         )
         for _, each in sorted(newest.items(), reverse=True)[:HISTORY]
     ]

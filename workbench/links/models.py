@@ -34,8 +34,8 @@ class LinkTask(models.Model):
 
     def latest_results(self) -> list["Result"]:
         """Of the newest run that finished, one for each interlink."""
-        newest = Result.objects.filter(run__revision__task=self).order_by("run_id").last()
-        return list(newest.run.results.all()) if newest else []
+        newest = Result.objects.filter(run__revision__task=self).order_by("-run_id").values("run")[:1]
+        return list(Result.objects.filter(run=newest).select_related("source__dataset", "target__dataset"))
 
 
 @lru_cache(maxsize=32)

@@ -21,11 +21,14 @@ from workbench.ui.tags import short
 def queue(pk: int) -> Queue:
     result = result_of(pk)
     revision, loaded, interlink = ledger.revision(result.ledger_id), results.load(result), result.interlink
+    below = f"It scores below {interlink.accept:.3g}, which a link needs."
+    freed = "It had lost to a rival, which a decision has set aside."
+    reasons = pl.Enum([below, freed])  # cheaper than a string a row
     reason = (
         pl.when(pl.col("score") < interlink.accept)
-        .then(pl.lit(f"It scores below {interlink.accept:.3g}, which a link needs."))
+        .then(pl.lit(below, reasons))
         .when(pl.col("status") == "review", pl.col("decision").is_null())
-        .then(pl.lit("It had lost to a rival, which a decision has set aside."))
+        .then(pl.lit(freed, reasons))
     )
 
     def settle() -> Indexed:

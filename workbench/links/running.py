@@ -57,9 +57,9 @@ def _new_run(revision: Revision) -> Run:
     )
 
 
-def is_outdated(task: LinkTask) -> bool:
+def is_outdated(task: LinkTask, newest: list[Result] | None = None) -> bool:
     """Whether a dataset has a newer version than the task's newest links join."""
-    ends = (end for result in task.latest_results() for end in (result.source, result.target))
+    ends = (end for result in newest or task.latest_results() for end in (result.source, result.target))
     return any(end.dataset.sequence()[-1:] not in ([], [end]) for end in ends)
 
 

@@ -16,14 +16,20 @@ from workbench.links.models import Result
 from workbench.links.running import is_outdated
 from workbench.ui import charts
 from workbench.ui.downloads import download
-from workbench.ui.paging import containing, page_where
+from workbench.ui.paging import found_in, page_where
+from workbench.ui.pairs import SEARCHED
 from workbench.ui.requests import is_fragment, number_in
 
 MAX_PASTED = 500
 
 
 def result_of(pk: int) -> Result:
-    related = ["run__revision__task__project", "source__dataset__project", "target__dataset__project"]
+    related = [
+        "run__revision__task__project",
+        "source__dataset__project",
+        "target__dataset__project",
+        "ledger",
+    ]
     return get_object_or_404(Result.objects.select_related(*related), pk=pk)
 
 
@@ -36,7 +42,7 @@ def context_of(result: Result) -> dict[str, Any]:
         "result": results.counted(result),
         "siblings": result.run.results.all(),
         "superseded": result not in newest,
-        "outdated": is_outdated(result.task),
+        "outdated": is_outdated(result.task, newest),
         "formats": LINK_FORMATS,
         "outputs": output_names(result.run.revision.spec),
     }
@@ -44,7 +50,8 @@ def context_of(result: Result) -> dict[str, Any]:
 
 def links(request: HttpRequest, pk: int) -> HttpResponse:
     result = result_of(pk)
-    found = results.settled(result).pairs
+    indexed = results.settled_pairs(result)
+    found = indexed.table
     kept = (pl.col("status") == "accepted") | (pl.col("status") == "review")
     status, score = request.GET.get("status"), pl.col("score")
     low, high = number_in(request, "low", -1), number_in(request, "high", 1)
@@ -54,7 +61,7 @@ def links(request: HttpRequest, pk: int) -> HttpResponse:
         pl.col("status") == status if status else kept,
         score.fill_null(1) >= low,
         (score < high) | (high >= 1),
-        containing(request, "source_label", "target_label", "source", "target"),
+        found_in(request, indexed, *SEARCHED),
         backwards=request.GET.get("order") == "lowest",
     )
     scores = found.select(score.filter(kept).drop_nulls()).to_series()

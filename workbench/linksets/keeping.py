@@ -25,6 +25,7 @@ from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.projects.models import Project
 from workbench.review import ledger
 from workbench.review.models import Ledger
+from workbench.ui.pairs import labelled
 
 OPTIONAL = {
     "score": pl.lit(None, pl.Float64),
@@ -106,8 +107,8 @@ class Loaded:
         return str(self.links.table["link_type"].mode().min() or SAME_AS)
 
     @cached_property
-    def labelled(self) -> pl.DataFrame:
-        return with_labels(self.links.table, self.revision)
+    def labelled(self) -> Indexed:
+        return Indexed(labelled(self.links.table.lazy(), *ends_of(self.revision)).collect())
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,7 @@ def load(revision: LinksetRevision) -> Loaded:
 
 
 def with_labels(links: pl.DataFrame, revision: LinksetRevision) -> pl.DataFrame:
+    """As `labelled`, for a few links."""
     for end, version in zip(ENDS, ends_of(revision), strict=True):
         labels = catalogued(version, links[end]).select(
             pl.col("resource").alias(end), pl.col("label").alias(f"{end}_label")

@@ -60,7 +60,7 @@ def queue(pk: int) -> Queue:
 def _settle(latest: LinksetRevision) -> Indexed:
     loaded, effect = keeping.load(latest), keeping.effect_on(latest)
     decisions, links = ledger.standing(latest.linkset.ledger_id), loaded.links.table
-    pairs = _undecided.get(latest.key, lambda: Indexed(_as_pairs(loaded.labelled)))
+    pairs = _undecided.get(latest.key, lambda: Indexed(_as_pairs(loaded.labelled.table)))
     sources = pl.concat([decisions["source"], links["source"].gather(effect.dropped)])
     rows, near = pairs.rows(source=sources), loaded.links.rows(source=sources)
     kept = links[np.setdiff1d(near, effect.dropped)].select(*PAIR, kept=True).unique()

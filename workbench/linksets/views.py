@@ -3,7 +3,6 @@
 from typing import Any
 from urllib.parse import urlencode
 
-import numpy as np
 import polars as pl
 from django.contrib import messages
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
@@ -31,8 +30,8 @@ from workbench.linksets.uploading import add_linkset
 from workbench.projects.models import Project
 from workbench.ui.downloads import download
 from workbench.ui.names import names_in
-from workbench.ui.paging import containing, page_among, page_of, page_where, rows_where
-from workbench.ui.pairs import named_pairs
+from workbench.ui.paging import containing, found_in, page_of, page_where
+from workbench.ui.pairs import SEARCHED, named_pairs
 from workbench.ui.requests import rename
 
 ACTION = pl.col("action")
@@ -148,9 +147,12 @@ def links(request: HttpRequest, pk: int) -> HttpResponse:
     linkset = get_object_or_404(Linkset, pk=pk)
     latest, desk = linkset.latest(), reverse("review:desk", args=["repairs", pk])
     ends, effect, stored = ends_of(latest), keeping.effect_on(latest), keeping.load(latest).labelled
-    found = pl.concat([stored, keeping.with_labels(effect.added, latest)], how="diagonal")
-    matching = rows_where(found, containing(request, *PAIR, "source_label", "target_label"))
-    page, rows = page_among(request, found, matching[~np.isin(matching, effect.dropped, kind="table")], 50)
+    found = stored.revised(
+        pl.concat([stored.table, keeping.with_labels(effect.added, latest)], how="diagonal")
+    )
+    listed = found_in(request, found, *SEARCHED)
+    listed[effect.dropped] = False
+    page, rows = page_where(request, found.table, listed, size=50)
     pairs = named_pairs(
         rows,
         *ends,

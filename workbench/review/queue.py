@@ -14,7 +14,7 @@ from django.utils.module_loading import import_string
 
 from linking import Explanation
 from linking.evaluation import PAIR
-from workbench.caching import Indexed, Recent, Rows
+from workbench.caching import Indexed, Marks, Recent, Rows
 from workbench.datasets.lookup import catalogued
 from workbench.datasets.models import Version
 from workbench.projects import activity
@@ -152,7 +152,7 @@ class Queue:
                 returned |= (seen == version.pk) & pl.col(end).is_in(changed.implode())
         return returned & DECISION.is_in(["accept", "reject"])
 
-    def listed(self, name: str, *tests: pl.Expr) -> Rows:
+    def listed(self, name: str, *tests: pl.Expr | Marks) -> Rows:
         return rows_where(self.pairs, LISTS.get(name, LISTS["review"])[1], *tests)
 
     def unknown(self, pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:

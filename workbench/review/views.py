@@ -18,7 +18,8 @@ from workbench.review import ledger, spot_checks
 from workbench.review.desk import page, record
 from workbench.review.queue import LISTS, Queue, queue_of
 from workbench.ui.downloads import download
-from workbench.ui.paging import containing, page_among, page_where
+from workbench.ui.paging import containing, found_in, page_among, page_where
+from workbench.ui.pairs import SEARCHED
 from workbench.ui.requests import number_in, user_of
 
 SAMPLE_SIZES = (20, 50, 100, 200, 400)
@@ -28,7 +29,7 @@ def table(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     queue = queue_of(kind, pk)
     score = pl.col("score")
     within = score.is_null() | score.is_between(number_in(request, "low", -1), number_in(request, "high", 1))
-    searched = containing(request, *PAIR, "source_label", "target_label")
+    searched = found_in(request, queue.indexed, *SEARCHED)
     found = queue.listed(request.GET.get("list", "review"), within, searched)
     if request.method == "POST":
         return _decide_all(request, queue, queue.pairs[found])
@@ -60,9 +61,9 @@ def _decide_all(request: HttpRequest, queue: Queue, found: pl.DataFrame) -> Http
 def history(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     queue = queue_of(kind, pk)
     entries = ledger.entries(queue.ledger.pk).with_columns(size=pl.len().over("action"))
-    labels = queue.indexed.having(source=entries["source"]).select(*PAIR, "source_label", "target_label")
+    labels = queue.indexed.having(source=entries["source"]).select(SEARCHED)
     found = entries.join(labels, on=PAIR, how="left", maintain_order="left").reverse()
-    searched = containing(request, *PAIR, "source_label", "target_label", "user", "comment", "verdict")
+    searched = containing(request, *SEARCHED, "user", "comment", "verdict")
     shown, rows = page_where(request, found, searched, size=50)
     return page(
         request,

@@ -33,6 +33,7 @@ class Value:
     short: str = ""  # of an IRI
     nested: bool = False
     parts: Parts = ()
+    short_parts: Parts = ()
 
 
 @dataclass(frozen=True)
@@ -150,9 +151,19 @@ def _lines(before: list[Value], after: list[Value]) -> list[Line]:
             edited.append(Line(value, None, "differs"))
             continue
         gained.remove(partner)
-        old_parts, new_parts = mark(value.text, partner.text)
-        edited.append(Line(replace(value, parts=old_parts), replace(partner, parts=new_parts), "differs"))
+        edited.append(_marked(value, partner))
     return edited + [Line(None, value, "differs") for value in gained] + same
+
+
+def _marked(old: Value, new: Value) -> Line:
+    texts = mark(old.text, new.text)
+    # Two resources of one name differ only in their IRIs.
+    iris = mark(old.short, new.short) if old.text == new.text else ((), ())
+    return Line(
+        replace(old, parts=texts[0], short_parts=iris[0]),
+        replace(new, parts=texts[1], short_parts=iris[1]),
+        "differs",
+    )
 
 
 def _beyond(values: list[Value], shared: Counter[str]) -> list[Value]:

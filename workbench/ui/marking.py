@@ -7,6 +7,7 @@ Parts = tuple[tuple[str, bool], ...]  # runs of text, each with whether it diffe
 
 # Comparing words is quadratic. Longer texts are shown unmarked.
 MAX_WORDS = 3000
+LONG_IRI = 60  # characters
 
 
 def words(text: str) -> list[str]:
@@ -15,6 +16,14 @@ def words(text: str) -> list[str]:
 
 def likeness(left: str, right: str) -> float:
     return SequenceMatcher(None, left.lower().split(), right.lower().split()).quick_ratio()
+
+
+def abridged(iri: Parts) -> Parts:
+    """A long IRI without its unmarked start, down to the segment before the first difference or the name."""
+    (start, differs), *rest = iri
+    if differs or sum(len(text) for text, _ in iri) <= LONG_IRI:
+        return iri
+    return ((re.sub(r"^\w+://.+(?=/[^/]+/[^/]*$)", "…", start), False), *rest)
 
 
 def mark(left: str, right: str) -> tuple[Parts, Parts]:

@@ -1,5 +1,6 @@
 """Paging and searching lists."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,9 @@ import polars as pl
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from numpy.typing import NDArray
 
 from triples.reading import count
-from workbench.caching import Rows
+from workbench.caching import Indexed, Marks, Rows
 
 
 def page_of(request: HttpRequest, items: "QuerySet[Any] | range", size: int = 25) -> "Page[Any]":
@@ -26,7 +26,11 @@ def page_of_rows(
 
 
 def page_where(
-    request: HttpRequest, table: pl.DataFrame, *tests: pl.Expr, size: int = 25, backwards: bool = False
+    request: HttpRequest,
+    table: pl.DataFrame,
+    *tests: pl.Expr | Marks,
+    size: int = 25,
+    backwards: bool = False,
 ) -> "tuple[Page[Any], pl.DataFrame]":
     """As `page_of_rows`, for a table in memory. It tests each row once, and copies only the page's."""
     return page_among(request, table, rows_where(table, *tests)[:: -1 if backwards else 1], size)
@@ -39,13 +43,18 @@ def page_among(
     return page, table[rows[(page.number - 1) * size :][:size].copy()]
 
 
-def rows_where(table: pl.DataFrame, *tests: pl.Expr) -> Rows:
-    return np.flatnonzero(marks_where(table, *tests))
+def rows_where(table: pl.DataFrame, *tests: pl.Expr | Marks) -> Rows:
+    expressions = (test for test in tests if isinstance(test, pl.Expr))
+    passes = table.lazy().with_columns(passes=pl.all_horizontal(True, *expressions).fill_null(False))
+    marks = passes.select("passes").collect().to_series().to_numpy()
+    return np.flatnonzero(
+        reduce(np.logical_and, (test for test in tests if not isinstance(test, pl.Expr)), marks)
+    )
 
 
-def marks_where(table: pl.DataFrame, *tests: pl.Expr) -> NDArray[np.bool_]:
-    passes = pl.all_horizontal(tests).fill_null(False)
-    return table.lazy().with_columns(passes=passes).select("passes").collect().to_series().to_numpy()
+def found_in(request: HttpRequest, indexed: Indexed, *columns: str) -> Marks:
+    """As `containing`, for a large table that is kept in memory."""
+    return indexed.containing(request.GET.get("q", "").split(), *columns)
 
 
 def containing(request: HttpRequest, *columns: str) -> pl.Expr:

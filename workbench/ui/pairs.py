@@ -10,6 +10,8 @@ from workbench.datasets.lookup import catalogue_of
 from workbench.datasets.models import Version
 from workbench.ui.names import Name, names_in
 
+SEARCHED = ("source", "target", "source_label", "target_label")
+
 
 @dataclass(frozen=True)
 class Pair:

@@ -1,5 +1,7 @@
 """Template tags that every template has."""
 
+from functools import cache
+
 from django import template
 from django.urls import reverse
 from lucide.templatetags.lucide import lucide
@@ -19,6 +21,7 @@ CLASSES = {
 
 
 @register.simple_tag
+@cache  # lucide opens an archive and parses the icon each time
 def icon(name: str, size: int = 16) -> str:
     return lucide(name, size=size, aria_hidden="true", **{"class": "icon"})
 
