@@ -23,6 +23,28 @@ PEERS = HERE.parent / "build" / "peers" / "bin" / "python"
 SLICE = 5_000  # sources that RapidFuzz compares with every target
 # An installed package has its bytecode, and a checkout may be told to keep none.
 COMPILED = {"PYTHONDONTWRITEBYTECODE": ""}
+# The jobs that the browser starts, run as a worker would run them. The uploads are read first, untimed.
+JOBS = """
+import json, time
+from django.core.files import File
+from workbench.accounts.links import owner
+from workbench.datasets.importing import own_base, start_import
+from workbench.jobs import running
+from workbench.links.suggesting import create_task
+project, sides = Project.objects.create(name="Persons"), {{}}
+for side in ("source", "target"):
+    dataset = project.datasets.create(name=side, base=own_base())
+    upload = File(open({folder!r} + f"/{{side}}.csv", "rb"), "persons.csv")
+    running.run(start_import(dataset, [(side, [upload])]).pk)
+    sides[side] = str(dataset.pk)
+running.start(project, "Suggest", create_task, user=owner().pk, cardinality="one-to-one", **sides)
+start, cpu_start = time.perf_counter(), time.process_time()
+while job := Job.objects.ready().last():
+    running.run(job.pk)
+assert not Job.objects.exclude(state="done")
+links = project.link_tasks.get().latest_results()[0].counts["accepted"]
+print(json.dumps([time.perf_counter() - start, time.process_time() - cpu_start, links]))
+"""
 
 Row = Callable[[Path, int], None]
 
@@ -68,10 +90,25 @@ def edit_distance(size: int, out: Path, repeats: int) -> None:
     print(f"  Moorline  {ours}, with the same {len(found):,} links of those")
 
 
+def web(size: int, out: Path, repeats: int) -> None:
+    folder, home = persons.tables(size), COMPILED | {"MOORLINE_HOME": str(out / "home")}
+    command = link(folder, out, repeats)
+    measure(MOORLINE, "manage", "migrate", environment=home)
+    jobs = measure(MOORLINE, "manage", "shell", "-c", JOBS.format(folder=str(folder)), environment=home)
+    seconds, cpu_seconds, links = json.loads(jobs.output.splitlines()[-1])
+    print(
+        f"The browser's jobs, {size:,} a side: {seconds / command.seconds:.2f} times the time of the command"
+    )
+    print(f"  Command   {command}, {json.loads(command.output)['links']:,} links")
+    print(f"  Jobs      {seconds:.2f} s, {cpu_seconds:.2f} CPU s, {jobs.gigabytes:.2f} GB, {links:,} links")
+
+
 ROWS: dict[str, Row] = {
     "100k": partial(no_spec, 100_000),
     "1m": partial(no_spec, 1_000_000),
     "edits": partial(edit_distance, 100_000),
+    "web": partial(web, 100_000),
+    "web-1m": partial(web, 1_000_000),
 }
 
 
@@ -85,6 +122,7 @@ def main() -> None:
     for name in arguments.rows or ROWS:
         with tempfile.TemporaryDirectory() as out:
             ROWS[name](Path(out), arguments.repeats)
+        sys.stdout.flush()
 
 
 if __name__ == "__main__":

@@ -190,3 +190,14 @@ def test_any_text_gives_cells_or_a_refusal(content):
 def test_published_tables_load_with_no_option(shared, tmp_path):
     paths = [path for side in ("source", "target") for path in shared.glob(f"data/linking/*/{side}.csv")]
     assert {ingest(path, tmp_path / "t").id_column for path in paths} == {"id"}
+
+
+def test_each_character_that_needs_an_escape_gets_it_in_a_column_of_its_own(tmp_path):
+    cells = [f"a{chr(code)}b" for code in (*range(1, 13), *range(14, 32), 34, 92, 0x7F, 0xFFFE, 0xFFFF)]
+    quoted = ['"{}"'.format(cell.replace('"', '""')) for cell in cells]
+    path = tmp_path / "table.csv"
+    path.write_text(",".join(f"c{at}" for at in range(len(cells))) + "\n" + ",".join(quoted) + "\n")
+    found = read(path, ReadOptions(format="csv", table=TableOptions(separator=",", id_column="")))
+    assert (
+        found["o"].to_list() == pl.DataFrame({"cell": cells}).select(o=literal(pl.col("cell")))["o"].to_list()
+    )

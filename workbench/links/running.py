@@ -104,7 +104,9 @@ def _found(run: Run, versions: dict[str, Version], progress: Progress) -> list[l
 def _relinked(earlier: Result, data: dict[str, linking.Data], progress: Progress) -> linking.Run:
     loaded, interlink = results.load(earlier), earlier.interlink
     prefixes = dict(earlier.run.revision.spec.prefixes)
-    before = evaluator_for(interlink, loaded.source, loaded.target, prefixes)
+    # Not the data of `loaded`, which stays in memory and would keep every value that is read of it.
+    then = results.data_of({"source": earlier.source, "target": earlier.target})
+    before = evaluator_for(interlink, then["source"], then["target"], prefixes)
     after = evaluator_for(interlink, data[interlink.source.source], data[interlink.target.source], prefixes)
     return relink(loaded.run, before, after, progress)
 
