@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from workbench.changes.timeline import timelines
+from workbench.demo.tour import tour_of
 from workbench.links.models import LinkTask, Result
 from workbench.links.results import counted
 from workbench.linksets import keeping
@@ -25,7 +26,9 @@ def home(request: HttpRequest) -> HttpResponse:
         access.visible_to(user_of(request)).annotate(dataset_count=Count("datasets")).order_by("-created")
     )
     found = projects.filter(name__icontains=searched(request))
-    return render(request, "projects/home.html", {"page": page_of(request, found)})
+    demo = projects.filter(demo=True).first()
+    context = {"page": page_of(request, found), "tour": demo and tour_of(demo)}
+    return render(request, "projects/home.html", context)
 
 
 @require_POST
