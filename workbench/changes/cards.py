@@ -11,7 +11,7 @@ from workbench.changes.models import Comparison
 from workbench.changes.results import Results
 from workbench.datasets.lookup import described
 from workbench.ui.aligned import AXIOM, Row, Side, align
-from workbench.ui.marking import Parts, mark
+from workbench.ui.marking import Parts, abridged, mark
 from workbench.ui.names import Name, names_in
 
 # A card in a list shows this much. Its own page shows everything.
@@ -45,6 +45,12 @@ class Card:
         if self.old and self.new and self.old.iri != self.new.iri and not self.successors:
             return mark(self.old.short, self.new.short)
         return None
+
+    @property
+    def brief_iris(self) -> list[Parts]:
+        """Its IRI, or both, as a list shows them."""
+        assert self.name
+        return [abridged(iri) for iri in self.iris or [((self.name.short, False),)]]
 
 
 def pair_url(comparison: Comparison, old: str | None, new: str | None) -> str:

@@ -60,4 +60,5 @@ def queue(pk: int) -> Queue:
         evidence=evidence,
         counterparts=lambda: stored.difference.appeared.collect()["resource"],
         changed=changed,
+        done="changes/_done.html",
     )

@@ -110,7 +110,8 @@ def resource(request: HttpRequest, comparison: Comparison) -> HttpResponse:
             request, "That resource is not listed this way any more. A decision may have changed it."
         )
         return redirect(comparison)
-    related = loaded.pairs.filter((pl.col("old") == old) | (pl.col("new") == new), ~this)
+    ends = [pl.col(end) == term for end, term in (("old", old), ("new", new)) if term]
+    related = loaded.pairs.filter(pl.any_horizontal(ends), ~this)
     return _render(
         request,
         "resource",
