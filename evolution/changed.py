@@ -1,13 +1,15 @@
 """Which rows of two versions differ. A digest of each resource spares the unchanged ones a comparison."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from triples.describe import OWNER
-from triples.reading import scan
+from triples.reading import count, scan
 from triples.terms import FINGERPRINT, HAS_BLANK, SPO, Table, as_number
 from triples.write import write_parquet
 
@@ -23,26 +25,38 @@ class Changed:
 
 def changed(old: Table, new: Table, part: int = 0, parts: int = 1) -> Changed:
     """What differs in one share of the resources. Every share is for `combined`."""
-    before, after = (_share(version, part, parts) for version in (old, new))
+    before, after = (_runs(version, part, parts) for version in (old, new))
+    was, now = pl.col("digest"), pl.col("digest_right")
+    digests = [runs.lazy().group_by("key").agg(pl.col("digest").sum()) for runs in (before, after)]
     keys = (
-        _digests(before, "old")
-        .join(_digests(after, "new"), on="key", how="full", coalesce=True)
-        .filter(pl.col("old").ne_missing(pl.col("new")))
-        .select("key", "old_row", "new_row", edited=pl.col("old").is_not_null() & pl.col("new").is_not_null())
+        digests[0]
+        .join(digests[1], on="key", how="full", coalesce=True)
+        .filter(was.ne_missing(now))
+        .select("key", edited=was.is_not_null() & now.is_not_null())
         .collect()
     )
-    gone, old_rows, vanished = _rows(before, keys.select("key", "edited", first="old_row"))
-    fresh, new_rows, appeared = _rows(after, keys.select("key", "edited", first="new_row"))
+    gone, old_rows, vanished = _rows(old, before.join(keys, on="key", maintain_order="left"))
+    fresh, new_rows, appeared = _rows(new, after.join(keys, on="key", maintain_order="left"))
     lost, gained = old_rows.join(new_rows, on=SPO, how="anti"), new_rows.join(old_rows, on=SPO, how="anti")
     edited = pl.concat([lost, gained]).select(resource=OWNER).drop_nulls().unique()
+    resources = [
+        vanished.with_columns(in_old=True, in_new=False),
+        edited.with_columns(in_old=True, in_new=True),
+        appeared.with_columns(in_old=False, in_new=True),
+    ]
     return Changed(
-        pl.concat([gone, lost.drop(SPO)]),
-        pl.concat([fresh, gained.drop(SPO)]),
-        pl.concat(
-            resources.with_columns(in_old=resources is not appeared, in_new=resources is not vanished)
-            for resources in (vanished, edited, appeared)
-        ),
+        pl.concat([gone, lost.drop(SPO)]), pl.concat([fresh, gained.drop(SPO)]), pl.concat(resources)
     )
+
+
+def numbered(version: Table, rows: pl.Series) -> pl.LazyFrame:
+    """The triples with these row numbers, in the version's order."""
+    triples = version.lazy().select(SPO)
+    if rows.is_empty():
+        return triples.clear()
+    chosen = np.zeros(count(triples), bool)
+    chosen[rows.to_numpy()] = True
+    return triples.filter(pl.Series(chosen))
 
 
 def sharing() -> str:
@@ -61,26 +75,37 @@ def combined(folders: Sequence[Path]) -> Changed:
     return Changed(*(pl.concat(parts).collect() for parts in tables))
 
 
-def _share(version: Table, part: int, parts: int) -> pl.LazyFrame:
-    rows = version.lazy().select(SPO).with_row_index("row")
-    return (rows if parts == 1 else rows.filter(NAME.hash() % parts == part)).with_columns(
-        key=as_number(NAME)
-    )
+def _runs(version: Table, part: int, parts: int) -> pl.DataFrame:
+    """Each stretch of rows about one resource: its key, first `row`, length, `blank` flag and digest.
+
+    A resource's digest is the sum of its runs'. An edit leaves it as it was once in 2⁶⁴ times.
+    """
+    name, blank = pl.col("name"), pl.col("blank")
+    rows = version.lazy().select(FINGERPRINT, name=NAME, blank=HAS_BLANK).with_row_index("row")
+    found = []
+    for batch in itertools.chain([rows.clear().collect()], rows.collect_batches()):
+        starts = batch.select(name.ne_missing(name.shift()) | (blank != blank.shift())).to_series().arg_true()
+        runs = batch[starts].select(
+            "row",
+            blank,
+            key=as_number(name),
+            length=pl.Series(np.diff(starts, append=batch.height), dtype=pl.UInt32),
+            digest=np.add.reduceat(batch["fingerprint"].to_numpy(), starts.to_numpy()),
+        )
+        found.append(runs.filter(pl.col("key") % parts == part) if parts > 1 else runs)
+    return pl.concat(found)
 
 
-def _digests(rows: pl.LazyFrame, side: str) -> pl.LazyFrame:
-    """Each key's digest and first row. An edit leaves a digest as it was once in 2⁶⁴ times."""
-    return rows.group_by("key").agg(FINGERPRINT.sum().alias(side), pl.col("row").min().alias(f"{side}_row"))
-
-
-def _rows(rows: pl.LazyFrame, keys: pl.DataFrame) -> list[pl.DataFrame]:
+def _rows(version: Table, runs: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """The rows of keys that only this side has, the triples of `edited` keys, and the former's resources."""
-    rows = rows.join(keys.drop_nulls().lazy(), on="key").with_columns(blank=HAS_BLANK).cache()
-    only_here = rows.filter(~pl.col("edited"))
-    return pl.collect_all(
-        [
-            only_here.select("row", "blank"),
-            rows.filter("edited").select("row", "blank", *SPO),
-            only_here.filter(row=pl.col("first")).select(resource=OWNER).drop_nulls(),
-        ]
-    )
+
+    def rows_of(runs: pl.DataFrame) -> pl.DataFrame:
+        rows = pl.int_ranges("row", pl.col("row") + pl.col("length"), dtype=pl.UInt32)
+        return runs.select(rows, "blank").explode("row")
+
+    edited, only_here = pl.col("edited"), runs.filter(~pl.col("edited"))
+    heads = only_here.filter(pl.col("key").is_first_distinct()).select("row", "blank", edited=False)
+    wanted = pl.concat([heads, rows_of(runs.filter(edited)).with_columns(edited=True)]).sort("row")
+    triples = wanted.hstack(numbered(version, wanted["row"]).collect())
+    resources = triples.filter(~edited).select(resource=OWNER).drop_nulls()
+    return rows_of(only_here), triples.filter(edited).drop("edited"), resources

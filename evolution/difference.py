@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
-from evolution.changed import Changed, changed
+from evolution.changed import Changed, changed, numbered
 from evolution.deprecation import stubs
 from triples.describe import describe, with_owners
-from triples.reading import count
 from triples.terms import SPO, Table
 
 # A side with more triples is read from its version whenever it is needed.
@@ -60,17 +58,10 @@ def difference(old: Table, new: Table, rows: Changed | None = None) -> Differenc
 
 def _owned(version: Table, rows: pl.DataFrame) -> pl.LazyFrame:
     """These rows of a version, as `with_owners` gives them."""
-    triples = version.lazy().select(SPO)
-
-    def only(numbers: pl.Series) -> pl.LazyFrame:
-        chosen = np.zeros(count(triples), bool)
-        chosen[numbers.to_numpy()] = True
-        return triples.filter(pl.Series(chosen))
-
-    ground = only(rows["row"].filter(~rows["blank"])).with_columns(owner="s", first=True)
+    ground = numbered(version, rows["row"].filter(~rows["blank"])).with_columns(owner="s", first=True)
     if rows.height <= IN_MEMORY:
         ground = ground.collect().lazy()
     if not rows["blank"].any():
         return ground
-    blank = with_owners(only(rows["row"].filter(rows["blank"])).collect())
+    blank = with_owners(numbered(version, rows["row"].filter(rows["blank"])).collect())
     return pl.concat([ground, blank.sort(*SPO, "owner").collect().lazy()])

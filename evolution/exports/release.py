@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
 
 from evolution.comparison import Comparison
-from evolution.delta import Delta
+from evolution.delta import Delta, LazyDelta
 from triples.files import writing
 from triples.reading import DEFAULT_BASE
 from triples.terms import SPO, Table
@@ -30,9 +29,9 @@ class Release:
     chosen: Delta | None = None  # in place of the explicit delta
     reasoning: Mapping[str, object] = field(default_factory=dict)  # what choosing it took
 
-    @cached_property
-    def delta(self) -> Delta:
-        return self.chosen or self.comparison.delta
+    @property
+    def delta(self) -> Delta | LazyDelta:
+        return self.chosen or LazyDelta(self.side("removed").select(SPO), self.side("added").select(SPO))
 
     def side(self, name: Literal["removed", "added"]) -> pl.LazyFrame:
         """One side of the delta, which need not fit in memory."""

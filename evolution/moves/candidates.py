@@ -14,7 +14,7 @@ EFFORT = 10_000_000  # multiplications in a search, and 500 more for each resour
 
 
 def nearest(vectors: Vectors, weights: Weights, old: Ids, new: Ids) -> pl.DataFrame:
-    sides = [(vectors.old, old, vectors, weights), (vectors.new, new, vectors, weights)]
+    sides = [(vectors.old, old, weights), (vectors.new, new, weights)]
     before, after = in_threads(_weighted, sides)
     effort = EFFORT + 500 * (len(old) + len(new))
     forward, backward = in_threads(
@@ -27,10 +27,10 @@ def nearest(vectors: Vectors, weights: Weights, old: Ids, new: Ids) -> pl.DataFr
     return pl.DataFrame(ends)
 
 
-def _weighted(side: Side, ids: Ids, vectors: Vectors, weights: Weights) -> sparse.csr_matrix:
+def _weighted(side: Side, ids: Ids, weights: Weights) -> sparse.csr_matrix:
     """Rows whose dot product is close to a pair's confidence."""
-    tokens, shares = side.tokens[ids], (side.rarity[ids] * weights.both).tocsr()
-    rows = np.repeat(np.arange(len(ids)), np.diff(tokens.indptr))
-    if len(rows):
-        tokens.data *= np.sqrt(shares[rows, vectors.feature_of[tokens.indices]] / shares.sum(axis=1)[rows])
+    tokens, shares = side.tokens[ids], side.rarity[ids]
+    shares.data *= weights.both[shares.indices]
+    totals = np.repeat(shares.sum(axis=1), np.diff(shares.indptr))
+    tokens.data *= np.repeat(np.sqrt(shares.data / totals), side.sizes[ids].data)
     return sparse.csr_matrix(tokens)

@@ -88,9 +88,7 @@ def _keys(facts: list[pl.LazyFrame], resources: pl.Series, triples: pl.LazyFrame
     o, key, resource = pl.col("o"), pl.col("key"), pl.col("resource")
     predicates = _predicates(triples).to_frame()
     labels = predicates.filter(local_name(pl.col("p")).str.to_lowercase().is_in(LABEL_NAMES))["p"]
-    rest = o.str.slice(is_literal(o).cast(pl.Int64))
-    length = rest.str.find('"', literal=True).fill_null(rest.str.len_bytes())
-    value = rest.cast(pl.Binary).bin.head(length).cast(pl.String)  # as a view: splitting would copy
+    value = o.str.strip_prefix('"').str.splitn('"', 2).struct[0]
     spaced = value.str.to_lowercase().str.replace_all(NOT_IN_A_WORD, " ")
     words = (
         facts[0]

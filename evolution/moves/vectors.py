@@ -11,6 +11,7 @@ from evolution.moves.tokens import NAME, WORDS
 from triples.streams import in_threads
 
 Ids = NDArray[np.int64]
+Places = NDArray[np.int32]
 BATCH = 5_000  # pairs compared at a time
 
 
@@ -18,6 +19,7 @@ BATCH = 5_000  # pairs compared at a time
 class Side:
     tokens: sparse.csr_array  # resources × tokens; each feature's part of a row has length 1
     rarity: sparse.csr_array  # resources × features: how much the resource's rarest value there tells
+    sizes: sparse.csr_array  # the same cells: how many tokens it has there
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Vectors:
     old: Side
     new: Side
     features: list[str]
-    feature_of: Ids  # for each token
+    feature_of: Places  # for each token
     renamed: dict[str, str]  # old features that are compared under a new one's name
 
 
@@ -48,16 +50,15 @@ def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> V
     distinct = keys.unique().sort()
     places = pl.int_range(len(distinct), dtype=pl.Int32, eager=True)
     columns = keys.replace_strict(distinct, places).cast(pl.Int32).to_numpy()
-    feature_of = (distinct // 2**40).to_numpy().astype(np.int64)
+    feature_of = (distinct // 2**40).to_numpy().astype(np.int32)
+    del keys
     strength, whole = np.zeros(len(feature_of)), np.zeros(len(feature_of), bool)
-    strength[columns] = pl.concat([old["strength"], new["strength"]]).to_numpy()
-    whole[columns] = pl.concat([old["whole"], new["whole"]]).to_numpy()
-
-    def holding(tokens: pl.DataFrame, at: NDArray[np.int32], size: int) -> sparse.csr_array:
-        cells = tokens["id"].cast(pl.Int32).to_numpy(), at
-        return sparse.csr_array((np.ones(len(at), bool), cells), (size, len(feature_of)))
-
-    held = list(in_threads(holding, zip((old, new), np.split(columns, [old.height]), sizes, strict=True)))
+    calls = []
+    for tokens, at, size in zip((old, new), np.split(columns, [old.height]), sizes, strict=True):
+        strength[at], whole[at] = tokens["strength"].to_numpy(), tokens["whole"].to_numpy()
+        calls.append((tokens["id"].cast(pl.Int32).to_numpy(), at, (size, len(feature_of))))
+    del old, new, tokens  # they take more memory than anything that follows
+    held = list(in_threads(_holding, calls))
     holders = np.maximum(*(np.bincount(each.indices, minlength=len(feature_of)) for each in held))
     rarity = np.log1p(max(sizes) / holders)
     tells = np.where(whole | (np.array(features, object)[feature_of] == WORDS), rarity, 1e-3)
@@ -74,21 +75,31 @@ def _keys(tokens: pl.DataFrame, names: dict[str, str], features: list[str]) -> p
     return number * 2**40 + tokens["token"] % 2**40
 
 
+def _holding(rows: Places, columns: Places, shape: tuple[int, int]) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape)
+
+
 def _side(
     held: sparse.csr_array,
-    feature_of: Ids,
+    feature_of: Places,
     width: int,
     weight: NDArray[np.float64],
     tells: NDArray[np.float64],
 ) -> Side:
-    rows, features = np.repeat(np.arange(held.shape[0]), np.diff(held.indptr)), feature_of[held.indices]
-    starts = np.flatnonzero(np.diff(rows * width + features, prepend=-1))
-    values = weight[held.indices]
-    values /= np.repeat(np.sqrt(np.add.reduceat(values**2, starts)), np.diff(starts, append=len(values)))
+    features = feature_of[held.indices]
+    begins = np.ones(len(features) + 1, bool)
+    begins[1:-1] = features[1:] != features[:-1]
+    begins[held.indptr] = True
+    bounds = np.flatnonzero(begins)
+    starts, sizes = bounds[:-1], np.diff(bounds)
     rarest = np.maximum.reduceat(tells[held.indices], starts)
+    values = weight[held.indices]
+    values /= np.repeat(np.sqrt(np.add.reduceat(values**2, starts)), sizes)
+    cells, shape = (features[starts], np.searchsorted(bounds, held.indptr)), (held.shape[0], width)
     return Side(
         sparse.csr_array((values, held.indices, held.indptr), held.shape),
-        sparse.csr_array((rarest, (rows[starts], features[starts])), (held.shape[0], width)),
+        sparse.csr_array((rarest, *cells), shape),
+        sparse.csr_array((sizes, *cells), shape),
     )
 
 
@@ -119,7 +130,7 @@ def _renamed(old: pl.DataFrame, new: pl.DataFrame) -> dict[str, str]:
 
 def joined(first: Vectors, second: Vectors) -> Vectors:
     old, new = (
-        Side(sparse.hstack([a.tokens, b.tokens], "csr"), sparse.hstack([a.rarity, b.rarity], "csr"))
+        Side(*(sparse.hstack(parts, "csr") for parts in zip(vars(a).values(), vars(b).values(), strict=True)))
         for a, b in ((first.old, second.old), (first.new, second.new))
     )
     feature_of = np.concatenate([first.feature_of, second.feature_of + len(first.features)])
@@ -131,7 +142,7 @@ def cosines(vectors: Vectors, pairs: pl.DataFrame) -> sparse.csr_array:
     old, new = pairs["old"].to_numpy(), pairs["new"].to_numpy()
     tokens = len(vectors.feature_of)
     by_feature = sparse.csr_array(
-        (np.ones(tokens), (np.arange(tokens, dtype=np.int32), vectors.feature_of.astype(np.int32))),
+        (np.ones(tokens), (np.arange(tokens, dtype=np.int32), vectors.feature_of)),
         (tokens, len(vectors.features)),
     )
 

@@ -39,12 +39,14 @@ TUNING = {
     "OMP_WAIT_POLICY": "passive",
     "OPENBLAS_THREAD_TIMEOUT": "4",
 }
+SERVICES = {"serve", "worker", "beat"}
 
 
 def main() -> None:
     for name, value in TUNING.items():
         os.environ.setdefault(name, value)
-    gc.set_threshold(100_000)  # imports make many objects, and no garbage
+    if SERVICES.isdisjoint(sys.argv[1:2]):
+        gc.set_threshold(1_000_000)  # imports make many objects, and no garbage
     try:
         app()
     except (ValueError, OSError) as error:
