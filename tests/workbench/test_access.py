@@ -65,6 +65,7 @@ EXPECTED = {
     """,
     ("editor", "editor"): """
         /projects/{project}/(tasks/new|tasks/suggest|linksets/new|live)/ /datasets/{dataset}/(live|replicas/new)/
+        /replicas/{replica}/edit/
     """,
     ("owner", "owner"): """
         /projects/{project}/(peers/open/|peers/connect/|backup/|export/|archive.zip|delete/) /imports/{job}/

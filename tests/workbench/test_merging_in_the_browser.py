@@ -5,7 +5,7 @@ HEIGHT = '<https://lights.example/mark/3> <https://lights.example/schema/height>
 
 def change(page, side, old, new):
     patch = f"D {HEIGHT.format(old)}A {HEIGHT.format(new)}"
-    page.get_by_text("Change a side").click()
+    page.get_by_text("Upload changes").click()
     page.locator("select[name=side]").select_option(side)
     file = {"name": f"{side}.rdfp", "mimeType": "text/plain", "buffer": patch.encode()}
     page.locator("input[name=changes]").set_input_files(file)
@@ -26,20 +26,23 @@ def test_slice_change_both_sides_decide_commit_and_synchronise_again(page):
     expect(page.get_by_role("heading", name="Nothing to merge")).to_be_visible()
 
     change(page, "source", 44, 45)
-    change(page, "target", 44, 46)
+    page.get_by_role("link", name="Edit", exact=True).click()
+    page.get_by_role("link", name="Gannetness Light").click()
+    page.get_by_role("textbox", name="height").fill("46")
+    page.keyboard.press("Enter")
     expect(page.locator(".conflict")).to_contain_text("Case V.")
-    page.get_by_role("link", name="Decide 1 at the desk").click()
+    page.get_by_role("link", name="Settle 1 conflict").click()
     expect(page.locator("#desk")).to_contain_text("Keep this value? 45")
     page.keyboard.press("1")
     expect(page.locator("#desk")).to_contain_text("Keep this value? 46")
     page.keyboard.press("a")
     page.get_by_role("link", name="Back to the merge").click()
-    expect(page.locator(".conflict tbody td")).to_contain_text(["44", "45", "46", "46"])
+    expect(page.locator(".conflict dd")).to_contain_text(["44", "45", "46", "46"])
     page.get_by_role("button", name="Commit").click()
     expect(page.get_by_role("link", name="Merged: 1 conflict, 1 dropped")).to_be_visible()
 
     page.get_by_role("link", name="Merge", exact=True).click()
     expect(page.get_by_role("heading", name="Nothing to merge")).to_be_visible()
     change(page, "source", 46, 47)
-    expect(page.get_by_role("link", name="To the target")).to_contain_text("+1 −1")
+    expect(page.get_by_role("link", name="To your copy")).to_contain_text("+1 −1")
     expect(page.locator(".conflict")).to_have_count(0)

@@ -158,6 +158,7 @@ ROUTES: dict[str, Route | Outside] = {
     "replicas:create": Route(DATASET, "made a replica of {it}", read=EDITOR),
     "replicas:merge": Route(REPLICA),
     "replicas:upload-changes": Route(REPLICA, "uploaded the changes {files} for {it}"),
+    "replicas:edit": Route(REPLICA, "edited a resource of {it}", read=EDITOR),
     "replicas:history": Route(REPLICA),
     "replicas:policy": Route(REPLICA, "changed the merge policy of {it}"),
     "replicas:policy-file": Route(REPLICA),

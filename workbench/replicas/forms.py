@@ -20,12 +20,17 @@ KINDS = {"single": "One value", "multiple": "Many values", "label": "Labels"}
 
 class SliceForm(forms.Form):
     name = forms.CharField(label="Name of the replica", max_length=200)
-    classes = forms.MultipleChoiceField(required=False, widget=forms.CheckboxSelectMultiple)
+    classes = forms.MultipleChoiceField(
+        label="Copy only these classes",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Tick none to copy everything.",
+    )
     query = forms.CharField(
         label="Or a CONSTRUCT query",
         required=False,
         widget=forms.Textarea({"class": "code", "rows": 6, "spellcheck": "false"}),
-        help_text="It may use the dataset’s prefixes. With no class and no query, all is copied.",
+        help_text="It may use the dataset’s prefixes.",
     )
 
     def __init__(self, version: Version, data: QueryDict | None) -> None:

@@ -1,12 +1,13 @@
 from django.urls import path
 
-from workbench.replicas import policy_views, views
+from workbench.replicas import editing, policy_views, views
 
 app_name = "replicas"
 urlpatterns = [
     path("datasets/<int:pk>/replicas/new/", views.create, name="create"),
     path("replicas/<int:pk>/", views.merge, name="merge"),
     path("replicas/<int:pk>/changes/", views.upload_changes, name="upload-changes"),
+    path("replicas/<int:pk>/edit/", editing.edit, name="edit"),
     path("replicas/<int:pk>/history/", views.history, name="history"),
     path("replicas/<int:pk>/policy/", policy_views.policy, name="policy"),
     path("replicas/<int:pk>/policy.toml", policy_views.export, name="policy-file"),
