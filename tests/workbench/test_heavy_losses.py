@@ -48,7 +48,7 @@ def test_peers_and_repairs_follow_once_it_is_confirmed(curator, work, comparison
 
 def test_withdrawing_the_version_leaves_the_links_whole(curator, comparison):
     curator.post(f"/versions/{comparison.new_id}/withdraw/")
-    assert "No link dangles" in curator.get(Linkset.objects.get().get_absolute_url()).text
+    assert "No link is broken" in curator.get(Linkset.objects.get().get_absolute_url()).text
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,7 @@ def test_a_new_version_is_checked_unasked_and_nothing_changes_yet(linkset):
 
 
 def test_applying_carries_decisions_and_sends_fallen_links_to_the_desk(curator, work, linkset):
-    assert "none dangles, apart from 1 that are held" in apply(curator, work, linkset)
+    assert "none is broken, apart from 1 held" in apply(curator, work, linkset)
     assert short(keeping.current(linkset)) == ["1a", "2m", "3c", "5e"]
     assert short(ledger.standing(linkset.ledger_id).filter(decision="accept")) == ["2b", "2m"]
     desk = f"/review/repairs/{linkset.pk}/"
@@ -95,7 +95,7 @@ def test_a_stale_or_repeated_plan_is_refused(curator, work, linkset):
     assert linkset.revisions.count() == 2
     curator.get(linkset.get_absolute_url())
     work()
-    assert "No link dangles" in curator.get(linkset.get_absolute_url()).text
+    assert "No link is broken" in curator.get(linkset.get_absolute_url()).text
 
 
 def test_a_relink_shows_what_was_gained_and_lost(curator, work, linkset):

@@ -110,7 +110,9 @@ def apply(check: Check) -> LinksetRevision:
     carry_decisions(linkset.ledger, (then.source, then.target), (check.source, check.target), doubted)
     revision = keeping.revise(linkset, links, check.source, check.target, note)
     if revision.counts["dangling"]:
-        raise InputError(f"Nothing was changed: {revision.counts['dangling']:,} links would still dangle.")
+        raise InputError(
+            f"Nothing was changed: {revision.counts['dangling']:,} of the links would still be broken."
+        )
     return revision
 
 

@@ -13,10 +13,10 @@ from workbench.links.models import Result
 from workbench.linksets.models import Check
 
 DOUBTS = {
-    "renewed": "An end has a new IRI, and its description changed too.",
-    "merged": "An end was merged into another resource.",
-    "deprecated": "An end was deprecated, with no successor.",
-    "split": "An end was split. Reject the link, or search for the part that it should lead to.",
+    "renewed": "What it links has a new IRI, and its description changed too.",
+    "merged": "What it links was merged into another resource.",
+    "deprecated": "What it links was deprecated, with no successor.",
+    "split": "What it links was split. Reject the link, or search for the part that it should lead to.",
 }
 
 
@@ -44,7 +44,8 @@ def with_doubts(plan: pl.DataFrame, check: Check) -> pl.DataFrame:
             .when(worst.is_in(DRIFTED), fell)
             .then(
                 pl.format(
-                    "An end was {}, and the rule no longer scores this as a link.", worst.cast(pl.String)
+                    "What it links was {}, and the rule no longer scores this as a link.",
+                    worst.cast(pl.String),
                 )
             )
         )

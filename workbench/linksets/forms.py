@@ -13,17 +13,17 @@ class VersionField(forms.ModelChoiceField):  # type: ignore[type-arg]
 
 class LinksetForm(forms.Form):
     file = forms.FileField(
-        label="Links", help_text="RDF, Alignment XML, SSSOM or a table of pairs, plain or packed."
+        label="Links", help_text="RDF, Alignment XML, SSSOM or a table of pairs, plain or compressed."
     )
     source = VersionField(
         Version.objects.none(),
-        label="Their sources are in",
+        label="They link from",
         required=False,
         empty_label="A dataset that is not here",
     )
     target = VersionField(
         Version.objects.none(),
-        label="Their targets are in",
+        label="They link to",
         required=False,
         empty_label="A dataset that is not here",
     )

@@ -136,10 +136,8 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
     except NotComparedError:
         messages.warning(request, "Nothing was changed, because a newer version is being compared.")
     else:
-        held = f", apart from {counts['held']:,} that are held" if counts["held"] else ""
-        messages.success(
-            request, f"Repaired. All {counts['links']:,} links were looked up, and none dangles{held}."
-        )
+        held = f", apart from {counts['held']:,} held" if counts["held"] else ""
+        messages.success(request, f"Repaired. Every link was looked up, and none is broken{held}.")
     return redirect(linkset)
 
 
