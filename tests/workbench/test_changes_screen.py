@@ -46,7 +46,12 @@ def test_an_update_that_follows_a_move_says_so(curator, url):
 
 
 def test_anonymous_statements_have_their_own_list(curator, url):
-    assert [row["operation"] for row in curator.get(url + "anonymous/").context["rows"]] == ["removed"] * 5
+    page = curator.get(url + "anonymous/", {"q": "lane"})
+    ((operation, (row,)),) = page.context["statements"]
+    assert (operation, row.predicate.words) == ("removed", "different from")
+    assert row.lines[0].left.text == "(Tollgate Mill, Mill Lane)"
+    assert page.context["anonymous"] == 1
+    assert curator.get(url + "anonymous/", {"q": "gull"}).context["statements"] == []
 
 
 def test_a_rejection_overrules_later_runs_until_it_is_undone(curator, url, work):

@@ -20,6 +20,7 @@ from workbench.changes.facets import Facets, chosen_in, facets_of
 from workbench.changes.models import Comparison
 from workbench.changes.views import context_of, with_results
 from workbench.datasets.models import Dataset
+from workbench.ui.marking import abridged, mark
 from workbench.ui.names import Name, Names, names_in
 from workbench.ui.paging import found_in, page_among
 
@@ -116,7 +117,8 @@ def _worded(edit: dict[str, Any], count: int, names: Names) -> Edit:
 
     def told_apart(old: str, new: str, as_text: tuple[str, str]) -> tuple[str, str]:
         if as_text[0] == as_text[1] and old.startswith("<") and new.startswith("<"):
-            return names[old].short, names[new].short
+            was, now = map(abridged, mark(names[old].short, names[new].short))
+            return "".join(text for text, _ in was), "".join(text for text, _ in now)
         return as_text
 
     kind, predicate, before, after = (edit[part] for part in ("kind", "predicate", "before", "after"))

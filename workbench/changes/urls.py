@@ -1,6 +1,6 @@
 from django.urls import path
 
-from workbench.changes import evaluating, history, listing, views
+from workbench.changes import anonymous, evaluating, history, listing, views
 
 app_name = "changes"
 urlpatterns = [
@@ -10,7 +10,7 @@ urlpatterns = [
     path("comparisons/<int:pk>/", listing.changes, name="changes"),
     path("comparisons/<int:pk>/ignore/", listing.ignore, name="ignore"),
     path("comparisons/<int:pk>/confirm/", views.confirm_loss, name="confirm-loss"),
-    path("comparisons/<int:pk>/anonymous/", views.anonymous, name="anonymous"),
+    path("comparisons/<int:pk>/anonymous/", anonymous.statements, name="anonymous"),
     path("comparisons/<int:pk>/resource/", views.resource, name="resource"),
     path("comparisons/<int:pk>/evaluation/", evaluating.evaluation, name="evaluation"),
     path("comparisons/<int:pk>/matcher/", views.matcher, name="matcher"),

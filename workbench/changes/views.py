@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from evolution.exports import EXPORTS, Release
+from triples.blanks import COMPONENT
 from triples.terms import as_iri
 from workbench.changes import cards, results
 from workbench.changes.comparing import accept_loss, comparison_of, start_run
@@ -19,7 +20,6 @@ from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset, Version
 from workbench.review import ledger
 from workbench.ui.downloads import download
-from workbench.ui.paging import containing, page_where
 from workbench.ui.requests import is_fragment
 
 SEARCHED = ("label", "old_label", "old", "new")
@@ -51,7 +51,7 @@ def context_of(comparison: Comparison) -> dict[str, Any]:
         "comparison": comparison,
         "exports": EXPORTS,
         "findings": stored.matching.findings,
-        "anonymous": stored.anonymous.height,
+        "anonymous": stored.anonymous.select("operation", COMPONENT).n_unique(),
     }
 
 
@@ -84,14 +84,6 @@ def confirm_loss(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     accept_loss(comparison)
     messages.success(request, f"Confirmed. Links into {comparison.dataset} can now be repaired.")
     return redirect(comparison)
-
-
-@with_results
-def anonymous(request: HttpRequest, comparison: Comparison) -> HttpResponse:
-    page, rows = page_where(
-        request, results.load(comparison).stored.anonymous, containing(request, "p", "o"), size=100
-    )
-    return _render(request, "anonymous", comparison, page=page, rows=rows.to_dicts())
 
 
 @with_results

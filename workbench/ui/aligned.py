@@ -68,8 +68,8 @@ class _Reader:
         """For each property as it is now called, the property as written and its values."""
         for s, p, o in self.side.triples.select("s", "p", "o").iter_rows():
             self.about[s].append((p, o))
-        pointed_at = set(self.side.triples["o"])
-        loose = [(AXIOM, s) for s in self.about if s.startswith("_") and s not in pointed_at]
+        reached = {self.side.resource, *self.side.triples["o"]}
+        loose = [(AXIOM, s) for s in self.about if s.startswith("_") and s not in reached]
         found = defaultdict(list)
         for p, o in sorted(self.about[self.side.resource]) + loose:
             self.seen.clear()
