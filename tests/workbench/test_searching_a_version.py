@@ -65,6 +65,15 @@ def test_a_name_that_starts_with_the_query_comes_before_its_words_in_another_ord
     assert names(version, "mill s") == ["b", "a"]
 
 
+def test_the_shorter_name_comes_first_whatever_other_names_it_has(upload, work):
+    labels = f'<{EX}a> <{EX}name> "Gull Points" . <{EX}light-on-the-head> <{EX}name> "Gull Point" .'
+    upload({"names.ttl": labels})
+    version = Version.objects.get()
+    search(version, "")
+    work()
+    assert names(version, "gull po") == ["light-on-the-head", "a"]
+
+
 def test_a_query_is_never_syntax(version):
     assert names(version, "cafe NOT open") == ["d"]
     assert names(version, '"(tollgate*') == ["a"]

@@ -54,7 +54,8 @@ def score(searcher: Any, words: list[str]) -> pl.Expr:
     def weight(field: str, word: str) -> pl.Expr:
         times = pl.col(field).str.count_matches(f" {word} ", literal=True)
         length = pl.col(field).str.count_matches(" ", literal=True) / 2
-        usual = BM25.K1 * (1 - BM25.B + BM25.B * length / (searcher.avg_field_length(field) or 1))
+        damping = BM25.B if field == "label" else 0  # having further names is no fault
+        usual = BM25.K1 * (1 - damping + damping * length / (searcher.avg_field_length(field) or 1))
         return times * float(searcher.idf(field, word)) * (BM25.K1 + 1) / (times + usual)
 
     whole = "_".join(words)

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 import linking
@@ -99,7 +100,8 @@ def propose(progress: Progress, *, pk: int) -> str:
 @require_POST
 def adopt(request: HttpRequest, pk: int) -> HttpResponse:
     proposal = get_object_or_404(Proposal, pk=pk)
-    origin, note = proposal.result.run.revision, f"Learned from {proposal.figures['answers']:,} decisions"
+    origin, answers = proposal.result.run.revision, proposal.figures["answers"]
+    note = f"Learned from {answers:,} decision{pluralize(answers)}"
     adopted = revise_from(
         origin.task, str(origin.number), proposal.xml, origin.datasets, user_of(request), note
     )
