@@ -56,13 +56,13 @@ class Draft:
         self.statements = 0
         self._folder, self._append = folder, append
         self._fingerprints = pl.Series(dtype=pl.UInt64)  # of the rows appended
-        self._void = pl.Series(dtype=pl.get_index_type())  # the numbers of those that were taken back
+        self._void = pl.Series(dtype=pl.UInt32)  # the numbers of those that were taken back
         self._blank: list[Path] = []
 
     def add(self, batches: Iterable[pl.DataFrame]) -> None:
         """Add one source, whose blank nodes are its own. If reading it fails, it has added nothing."""
-        start, statements, aside = len(self._fingerprints), 0, []
-        mark = str(len(self._blank))
+        start, statements, mark = len(self._fingerprints), 0, str(len(self._blank))
+        aside: list[Path] = []
         try:
             for batch in batches:
                 statements += batch.height
@@ -73,9 +73,7 @@ class Draft:
                 self._append(batch)
                 self._fingerprints.append(batch.select(FINGERPRINT).to_series())
         except Exception:
-            self._void.append(
-                pl.int_range(start, len(self._fingerprints), dtype=self._void.dtype, eager=True)
-            )
+            self._void.append(pl.int_range(start, len(self._fingerprints), dtype=pl.UInt32, eager=True))
             raise
         self.statements += statements
         self._blank += aside

@@ -71,7 +71,7 @@ def element_ends(stream: IO[bytes], file: str, on_guess: OnGuess | None = None) 
             if event == "end":
                 depth -= 1
                 yield element
-            elif _lacks_namespace(element.tag):  # libxml2 reads on, and objects only at the end
+            elif _lacks_namespace(str(element.tag)):  # libxml2 reads on, and objects only at the end
                 cause = f"not well-formed XML (the prefix of <{local_name(element)}> is not declared)"
                 raise InputError(cause, file, element.sourceline)
             elif (depth := depth + 1) == 1:
@@ -92,8 +92,8 @@ def local_name(element: Element) -> str:
 
 
 @lru_cache(1024)
-def _lacks_namespace(tag: object) -> bool:
-    return ":" in str(tag).rpartition("}")[2]
+def _lacks_namespace(tag: str) -> bool:
+    return ":" in tag.rpartition("}")[2]
 
 
 def _check_entities(root: Element, file: str) -> None:
