@@ -35,6 +35,16 @@ class Delta:
     applicable: bool = True  # false for a dense delta that is known not to give the new version's closure
 
 
+@dataclass(frozen=True)
+class LazyDelta:
+    """A delta to be written out, which need not fit in memory."""
+
+    removed: pl.LazyFrame
+    added: pl.LazyFrame
+    kind: DeltaKind = DeltaKind.EXPLICIT
+    applicable: bool = True
+
+
 def explicit_delta(old: Table, new: Table) -> Delta:
     """What one version states and the other does not. Blank nodes must be labelled, as `read` does."""
     return Delta(removed=without(old, new).collect(), added=without(new, old).collect())

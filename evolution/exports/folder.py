@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from evolution.delta import Delta, DeltaKind
+from evolution.delta import Delta, DeltaKind, LazyDelta
 from triples.archives import is_paperwork
 from triples.errors import InputError
 from triples.files import read_text, write_text
@@ -16,7 +16,7 @@ from triples.write import write_ntriples
 RECORD = "delta.json"
 
 
-def write_delta(delta: Delta, folder: Path) -> None:
+def write_delta(delta: Delta | LazyDelta, folder: Path) -> None:
     write_ntriples(delta.added, folder / "added.nt")
     write_ntriples(delta.removed, folder / "removed.nt")
     write_record(delta, folder / RECORD)
@@ -38,7 +38,7 @@ def read_delta(folder: Path, options: ReadOptions | None = None) -> Delta:
     return Delta(removed, added, kind=kind, applicable=applicable)
 
 
-def write_record(delta: Delta, path: Path) -> None:
+def write_record(delta: Delta | LazyDelta, path: Path) -> None:
     write_text(path, json.dumps({"kind": delta.kind, "applicable": delta.applicable}, indent=2) + "\n")
 
 

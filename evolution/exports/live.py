@@ -6,13 +6,13 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from evolution.delta import Delta
+from evolution.delta import Delta, LazyDelta
 from evolution.exports.folder import RECORD, write_record
 from triples.files import write_text, writing
 from triples.write import write_ntriples
 
 
-def write_live(delta: Delta, tree: Path) -> None:
+def write_live(delta: Delta | LazyDelta, tree: Path) -> None:
     """Publish the delta at this hour's next position. Changesets that the tree holds already are kept."""
     now = datetime.datetime.now(datetime.UTC)
     hour = tree / f"{now:%Y/%m/%d/%H}"

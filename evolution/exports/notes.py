@@ -7,6 +7,7 @@ import polars as pl
 from evolution.classify import CLASSES
 from evolution.edits import edits
 from evolution.exports.release import Release, write_parts
+from triples.reading import count
 from triples.tables import as_written
 from triples.terms import Table, is_iri, local_name, text
 
@@ -74,9 +75,8 @@ def title(release: Release) -> pl.DataFrame:
 
 def overview(release: Release) -> str:
     delta, waiting = release.delta, release.comparison.review.height
-    sizes = (
-        f"Triples in the {delta.kind} delta: {delta.added.height:,} added, {delta.removed.height:,} removed."
-    )
+    added, removed = count(delta.added.lazy()), count(delta.removed.lazy())
+    sizes = f"Triples in the {delta.kind} delta: {added:,} added, {removed:,} removed."
     return sizes + f" Possible moves that await review, listed as removed and created: {waiting:,}." * bool(
         waiting
     )

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import polars as pl
 
-from evolution.delta import Delta
+from evolution.delta import Delta, LazyDelta
 from evolution.exports.release import STATEMENT, write_parts
 
 
-def write_patch(delta: Delta, path: Path) -> None:
+def write_patch(delta: Delta | LazyDelta, path: Path) -> None:
     write_parts(
         path,
         f"H id <uuid:{uuid.uuid4()}> .",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from evolution.delta import Delta
+from evolution.delta import Delta, LazyDelta
 from evolution.exports.release import STATEMENT, write_parts
 from triples.blanks import COMPONENT
 from triples.terms import HAS_BLANK, SPO, Table, is_blank
@@ -24,11 +24,11 @@ _DELETION = """DELETE {{
 }} LIMIT 1 }} }} ;"""
 
 
-def write_sparql(delta: Delta, path: Path) -> None:
+def write_sparql(delta: Delta | LazyDelta, path: Path) -> None:
     write_parts(path, *update(delta))
 
 
-def update(delta: Delta) -> list[str | Table]:
+def update(delta: Delta | LazyDelta) -> list[str | Table]:
     """The request, in parts. One delta always gives the same text."""
     removed, added = (side.lazy().select(S, P, _escaped(O)) for side in (delta.removed, delta.added))
     return [

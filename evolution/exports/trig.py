@@ -1,27 +1,34 @@
 """The DELTA-LD change model as TriG, with one graph for each class of change."""
 
 import json
+import tempfile
 from pathlib import Path
 
 import polars as pl
 
 from evolution.classify import CLASSES
 from evolution.exports.release import CHANGE, Release, write_parts
+from triples.reading import scan
 from triples.terms import RDF, SPO, XSD, Table, literal
+from triples.write import write_parquet
 
 VOCABULARY = "urn:moorline:change:"
 # After the classes come the triples that belong to no changed resource.
 GRAPHS = (*CLASSES, "anonymous", "ignored", "inferred")
+SORTED_AT_ONCE = 50_000  # changes, so that the delta is never in memory as a whole
 
 
 def write_trig(release: Release, path: Path) -> None:
-    triples, delta = release.triples().collect(), release.delta
-    loose = triples.filter(~pl.col("type").is_in(CLASSES)).select(CHANGE).unique()
+    with tempfile.TemporaryDirectory() as scratch:
+        write_parquet(release.triples(), table := Path(scratch, "triples.parquet"))
+        write_parts(path, *_parts(release, scan(table)))
+
+
+def _parts(release: Release, triples: pl.LazyFrame) -> list[str | Table]:
+    delta = release.delta
+    loose = triples.filter(~pl.col("type").is_in(CLASSES)).select(CHANGE).unique().collect()
     changes = pl.concat([release.comparison.changes, loose], how="diagonal").with_columns(
         node=pl.format("_:change{}", pl.int_range(pl.len()))
-    )
-    triples = triples.join(changes.select(*CHANGE, "node"), on=CHANGE, nulls_equal=True).sort(
-        "node", "operation", *SPO
     )
     change = pl.concat_str(
         pl.format("  {} a change:{}", "node", pl.col("type").str.to_titlecase()),
@@ -46,10 +53,13 @@ def write_trig(release: Release, path: Path) -> None:
     ]
     for graph in GRAPHS:
         if graph in changes["type"]:
+            own = changes.filter(type=graph)
+            batches = own.select(*CHANGE, "node").sort("node").iter_slices(SORTED_AT_ONCE)
+            joined = (triples.join(batch.lazy(), on=CHANGE, nulls_equal=True) for batch in batches)
             parts += [
                 f"\nchange:{graph} {{",
-                changes.lazy().filter(type=graph).select(change + " ."),
-                triples.lazy().filter(type=graph).select(statement),
+                own.lazy().select(change + " ."),
+                *(some.sort("node", "operation", *SPO).select(statement) for some in joined),
                 "}",
             ]
-    write_parts(path, *parts)
+    return parts

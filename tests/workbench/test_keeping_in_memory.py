@@ -50,17 +50,26 @@ def test_rows_are_found_and_searched_after_a_patch_too():
 
 def test_a_description_is_found_with_its_blank_nodes(upload):
     axiom = "<http://www.w3.org/2002/07/owl#annotatedSource>"
-    upload({"1.ttl": f"@prefix : <{EX}> . :a :p _:x, 1 . :b :p _:x . _:x :q [ :r 2 ] . [] {axiom} :c ; :r 3 . :d :p :a ."})
+    upload(
+        {
+            "1.ttl": f"@prefix : <{EX}> . :a :p _:x, 1 . :b :p _:x . _:x :q [ :r 2 ] . [] {axiom} :c ; :r 3 . :d :p :a ."
+        }
+    )
     version = Version.objects.get()
     for names in ("a", "b", "c", "d", "ac", "z", ""):
         terms = [f"<{EX}{name}>" for name in names]
-        assert_frame_equal(described(version, terms), describe(version.triples(), terms), check_row_order=False)
+        assert_frame_equal(
+            described(version, terms), describe(version.triples(), terms), check_row_order=False
+        )
 
 
 @pytest.mark.parametrize("duplicates", [False, True])
 @pytest.mark.parametrize("cardinality", list(Cardinality))
 def test_decisions_near_their_pairs_overrule_as_on_the_whole_run(cardinality, duplicates):
-    draw, interlink = random.Random(1), replace(linking.read_spec(SPEC).interlinks[0], cardinality=cardinality)
+    draw, interlink = (
+        random.Random(1),
+        replace(linking.read_spec(SPEC).interlinks[0], cardinality=cardinality),
+    )
     report = RunReport(pairs_compared=0, method="", lossless=True, duplicates=duplicates)
 
     def ends():
@@ -69,10 +78,16 @@ def test_decisions_near_their_pairs_overrule_as_on_the_whole_run(cardinality, du
     for _ in range(15):
         found = sorted({ends() for _ in range(45)})
         rows = [(*pair, 0.5, draw.choice(["accepted", "review", "outranked", "outranked"])) for pair in found]
-        run = linking.Run(interlink, pl.DataFrame(rows, ["source", "target", "score", "status"], orient="row"), report)
-        decided = [(*pair, draw.choice(["accept", "reject", "unsure"])) for pair in [*draw.sample(found, 3), ends()]]
+        run = linking.Run(
+            interlink, pl.DataFrame(rows, ["source", "target", "score", "status"], orient="row"), report
+        )
+        decided = [
+            (*pair, draw.choice(["accept", "reject", "unsure"])) for pair in [*draw.sample(found, 3), ends()]
+        ]
         decisions = pl.DataFrame(decided, DECISIONS, orient="row")
-        assert_frame_equal(overruled(run, Indexed(run.pairs), decisions).table, overrule(run, decisions).pairs)
+        assert_frame_equal(
+            overruled(run, Indexed(run.pairs), decisions).table, overrule(run, decisions).pairs
+        )
 
 
 def release(names, edited):
@@ -88,13 +103,21 @@ def test_changes_in_two_parts_equal_a_whole_comparison(upload):
     dataset = Dataset.objects.get()
     upload({"2.nt": release(new, "now")}, f"/datasets/{dataset.pk}/upload/")
     comparison, summaries = Comparison.objects.get(), set()
-    for verdict, *pair in [("unsure", "b", "seal"), ("reject", "a", "gull"), ("accept", "c", "x"), ("accept", "a", "y")]:
+    for verdict, *pair in [
+        ("unsure", "b", "seal"),
+        ("reject", "a", "gull"),
+        ("accept", "c", "x"),
+        ("accept", "a", "y"),
+    ]:
         ledger.record(dataset.ledger, owner(), "".join(pair), verdict, [[f"<{EX}{end}>" for end in pair]], [])
         decisions = ledger.standing(dataset.ledger_id).rename({"source": "old", "target": "new"})
         whole = evolution.compare(comparison.old.triples(), comparison.new.triples(), decisions=decisions)
         loaded = results.load(comparison)
         assert_frame_equal(loaded.found.changes, whole.changes)
-        assert (loaded.summary(), loaded.moves) == (whole.summary(), dict(whole.moves.select("old", "new").rows()))
+        assert (loaded.summary(), loaded.moves) == (
+            whole.summary(),
+            dict(whole.moves.select("old", "new").rows()),
+        )
         facets = facets_of(loaded)
         assert facets.listing["place"].gather(facets.order).is_sorted()
         assert sorted(facets.order) == list(range(whole.changes.height))

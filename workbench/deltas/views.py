@@ -9,7 +9,7 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from evolution.delta import Delta, DeltaKind
+from evolution.delta import DeltaKind, LazyDelta
 from evolution.exports import write_delta
 from triples.reading import scan
 from triples.terms import SPO, split_literal
@@ -60,11 +60,11 @@ def archive(request: HttpRequest, pk: int, kind: str) -> FileResponse:
     found = get_object_or_404(Deltas, comparison=pk)
     if kind not in found.kinds:
         raise Http404
-    removed, added = (scan(found.table(f"{kind}-{side}")).collect() for side in ("removed", "added"))
+    removed, added = (scan(found.table(f"{kind}-{side}")) for side in ("removed", "added"))
 
     def write(path: Path) -> None:
         folder = path.with_name("delta")
-        write_delta(Delta(removed, added, DeltaKind(kind), found.kinds[kind]["applicable"]), folder)
+        write_delta(LazyDelta(removed, added, DeltaKind(kind), found.kinds[kind]["applicable"]), folder)
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as packed:
             for file in sorted(folder.iterdir()):
                 packed.write(file, file.name)

@@ -1,6 +1,7 @@
 """The form that takes a spec, and ties its data sources to the project's datasets."""
 
 import difflib
+import re
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -22,6 +23,7 @@ from workbench.projects.models import Project
 from workbench.ui.requests import on_disk
 
 LIVE = 0  # in place of a dataset: a new one, from the endpoint that the spec names
+SPEC_ROOT = re.compile(r"<(\w+:)?(Silk|Interlink)\b")
 CREDENTIALS_REMOVED = "The credentials were taken out of the spec. They belong to a dataset’s live source."
 
 
@@ -56,7 +58,10 @@ class SpecForm(forms.Form):
         name = "The spec"
         if uploaded := self.files.get("file"):
             with on_disk(uploaded) as path:
-                name, self.text = str(uploaded.name), lsl.spec_text(path)
+                name, text = str(uploaded.name), lsl.spec_text(path)
+            if not SPEC_ROOT.search(text):  # and a dataset in the text box would freeze the page
+                raise InputError("is not a Silk spec, which is XML with a <Silk> or <Interlink> in it.", name)
+            self.text = text
         if not self.text.strip():
             if self.is_bound:
                 raise InputError("Choose a spec file, or paste one.")
@@ -83,7 +88,9 @@ class SpecForm(forms.Form):
         return ""
 
     def _ask_for_datasets(self, spec: Spec, project: Project, known: dict[str, int]) -> None:
-        datasets = list(project.datasets.filter(versions__withdrawn=False).distinct())
+        datasets = list(
+            project.datasets.filter(versions__withdrawn=False).distinct().prefetch_related("versions")
+        )
         declared = {source.id: dict(source.params) for source in spec.sources}
         unused = list(datasets)
         for name in source_ids(spec):
@@ -135,7 +142,8 @@ class SpecForm(forms.Form):
 
 def _likeliest(datasets: list[Dataset], name: str, file: str) -> Dataset | None:
     def likeness(dataset: Dataset) -> float:
-        files = [known for version in dataset.sequence() for known in version.report["formats"]]
+        versions = (version for version in dataset.versions.all() if not version.withdrawn)
+        files = [known for version in versions for known in version.report["formats"]]
         ratio = difflib.SequenceMatcher(None, name.lower(), dataset.name.lower()).ratio()
         return 2 if file in files else ratio if ratio > 0.6 else 0
 

@@ -95,7 +95,7 @@ def _latest_revisions(project: Project) -> list[tuple[Linkset, LinksetRevision, 
 
 def _with_previews(project: Project) -> list[tuple[Replica, Preview | None]]:
     last = Prefetch("previews", Preview.objects.exclude(summary={})[:1], to_attr="last_previews")
-    replicas = project.replicas.select_related("source").prefetch_related(last)
+    replicas = project.replicas.select_related("source", "target").prefetch_related(last)
     return [(each, next(iter(each.last_previews), None)) for each in replicas]  # type: ignore[attr-defined]
 
 
