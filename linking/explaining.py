@@ -13,8 +13,10 @@ from linking.explanation import Explanation
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.declaration import Floats
 from linking.paths import write_path
-from linking.rule import Compare, Input, Params, Path, Rule, Score
+from linking.rule import Compare, Input, Params, Path, Rule, Score, walk
 from triples.prefixes import well_known
+
+NAMED_PATHS = 2  # of an input, in a summary
 
 
 def on_pairs(
@@ -40,6 +42,16 @@ def path_text(path: Path, prefixes: Mapping[str, str]) -> str:
     return written.removeprefix("?x").removeprefix("/") or "IRI"
 
 
+def reads(node: Compare, prefixes: Mapping[str, str]) -> str:
+    return " ↔ ".join(_read_by(value, prefixes) for value in node.inputs)
+
+
+def _read_by(value: Input, prefixes: Mapping[str, str]) -> str:
+    paths = list(dict.fromkeys(path_text(each, prefixes) for each in walk(value) if isinstance(each, Path)))
+    more = f" and {len(paths) - NAMED_PATHS} more" if len(paths) > NAMED_PATHS else ""
+    return ", ".join(paths[:NAMED_PATHS]) + more or "a constant"
+
+
 @dataclass(frozen=True)
 class _Trace:
     evaluator: Evaluator
@@ -57,8 +69,10 @@ class _Trace:
             children = [self.of_score(operand, row, weighted=several) for operand in node.operands]
             if AGGREGATORS[node.function].against_rivals:
                 rivals = self.evaluator.rivals(node.operands[0], self.one(row))[:, 0]
-                for name, best in zip(("target", "source"), rivals, strict=True):
-                    notes.append(f"no other {name}" if math.isnan(best) else f"best other {name} {best:.3f}")
+                notes[:0] = [
+                    f"no other {name}" if math.isnan(best) else f"the best other {name} scores {best:.3f}"
+                    for name, best in zip(("target", "source"), rivals, strict=True)
+                ]
         if node.required:
             notes.append("required")
         if node.default is not None:
@@ -70,6 +84,7 @@ class _Trace:
             node.weight if weighted else None,
             note="; ".join(notes),
             children=tuple(children),
+            reads=reads(node, self.prefixes) if isinstance(node, Compare) else "",
         )
 
     def one(self, row: int) -> Pairs:
@@ -84,15 +99,12 @@ class _Trace:
             float(self.evaluator.best(node, self.one(row))[0]),
             METRICS[node.metric].unit_of(node.params),
         )
-        allowed = f"threshold {node.threshold:g}"
+        allowed = f"the score falls to 0 at {node.threshold:g}" if node.threshold else "no difference allowed"
         if math.isnan(distance):
-            return [allowed, *notes]
-        apart = (
-            "the values cannot be compared"
-            if math.isinf(distance)
-            else f"distance {distance:.4g} {unit}".strip()
-        )
-        return [apart, allowed, *notes]
+            return notes
+        if math.isinf(distance):
+            return ["the values cannot be compared", *notes]
+        return [f"distance {distance:.4g} {unit}".strip(), allowed, *notes]
 
     def of_input(self, value: Input, row: int) -> Explanation:
         found = self.evaluator.lists(value)[int(self.pairs.of(value)[row])]

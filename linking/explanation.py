@@ -13,3 +13,4 @@ class Explanation:
     values: tuple[str, ...] | None = None  # empty when the value is missing
     note: str = ""
     children: tuple["Explanation", ...] = ()
+    reads: str = ""  # the paths of a comparison, such as "name ↔ title"

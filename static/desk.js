@@ -34,13 +34,14 @@ function form(fields) {
 
 async function request(path, fields) {
   const response = await fetch(desk.dataset.url + path, fields && { method: "POST", body: form(fields) });
-  if (response.redirected) throw new Error("You have been signed out.");
+  if (response.redirected) throw new Error("You have been signed out. Reload to sign in again.");
+  if (response.status === 403) throw new Error("Your sign-in or your role has changed. Reload to go on.");
   if (!response.ok) throw new Error("Moorline refused the request.");
   return response;
 }
 
 function complain(error) {
-  lost.textContent = `${error instanceof TypeError ? "Moorline did not answer." : error.message} ${error.pair ? `Your verdict on ${error.pair} was not saved.` : ""}`;
+  lost.firstElementChild.textContent = `${error instanceof TypeError ? "Moorline did not answer." : error.message} ${error.pair ? `Your verdict on ${error.pair} was not saved.` : ""}`;
   lost.hidden = false;
 }
 
@@ -68,8 +69,10 @@ async function fetchAhead() {
   const fields = { holding: JSON.stringify(holding.map(ends)), skipped: JSON.stringify(skipped), wanted };
   const before = changes;
   fetching = true;
-  const { html, left, toReview } = await request(`next/?${list}`, fields).then((response) => response.json()).finally(() => { fetching = false; });
-  Object.assign(document.getElementById("left"), { textContent: `${left.toLocaleString("en")} left`, hidden: false });
+  const { html, left, toReview, answers } = await request(`next/?${list}`, fields).then((response) => response.json()).finally(() => { fetching = false; });
+  // Nobody is meant to reach the end of the pairs that teach.
+  const [count, what] = list.get("list") === "teach" ? [answers, "answered"] : [left, "left"];
+  Object.assign(document.getElementById("left"), { textContent: `${count.toLocaleString("en")} ${what}`, hidden: false });
   document.querySelector(".tabs [aria-current] .badge").textContent = toReview.toLocaleString("en");
   reach = Math.min(Math.ceil(left / 25), 16) || 1;
   const cards = parse(html);
@@ -194,6 +197,12 @@ document.addEventListener("click", (event) => {
   }
   // The second click of a double click would decide a pair that nobody has seen.
   if (event.detail < 2) KEYS[event.target.closest("button[data-key]")?.dataset.key]?.();
+});
+
+document.getElementById("learn")?.addEventListener("submit", (event) => {
+  if (!unsent.size) return;
+  event.preventDefault(); // the last answers are to be learned from too
+  enqueue(() => lost.hidden && event.target.requestSubmit());
 });
 
 addEventListener("beforeunload", (event) => { if (unsent.size) event.preventDefault(); });

@@ -127,6 +127,7 @@ def read_rdf_xml(
         for element in element_ends(stream, file, on_guess):
             if root is None:
                 root = element.getroottree().getroot()
+                _check_root(root, file)
                 prefixes.update({name: iri for name, iri in root.nsmap.items() if name})
                 opening, closing = _wrapper(root, file)
                 yield opening
@@ -145,6 +146,14 @@ def read_rdf_xml(
         yield from parse(cast(io.BytesIO, Pieces(pieces())), RdfFormat.RDF_XML, base_iri=base)
     except (SyntaxError, MemoryError) as error:
         raise InputError(f"{cause_of(error)} (in the description that starts here)", file, line) from error
+
+
+def _check_root(root: Element, file: str) -> None:
+    if root.tag in ("Silk", "Interlink"):
+        raise InputError("is a Silk link spec, not data. Add its datasets, then use it in a link task.", file)
+    if not str(root.tag).startswith("{"):
+        cause = f"this is XML, but not RDF/XML: its root element <{root.tag!s}> has no namespace."
+        raise InputError(cause, file, root.sourceline)
 
 
 def _spell_out_xml_literals(description: Element) -> None:

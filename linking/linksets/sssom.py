@@ -114,9 +114,11 @@ def write_sssom(links: pl.DataFrame, path: Path, about: About) -> None:
     justification = extra("justification").fill_null(about.justification)
     table = links.select(
         curies["source"].alias("subject_id"),
+        extra("source_label").alias("subject_label"),
         curies["link_type"].alias("predicate_id"),
         pl.when(~pl.col("positive")).then(pl.lit("Not")).alias("predicate_modifier"),
         curies["target"].alias("object_id"),
+        extra("target_label").alias("object_label"),
         mapping_justification="semapv:" + justification.str.strip_prefix("semapv:"),
         author_label=extra("author"),
         confidence="score",

@@ -56,6 +56,45 @@ def test_a_mistake_is_shown_by_line_and_the_text_is_kept(create):
     assert not LinkTask.objects.exists()
 
 
+def test_a_file_that_is_no_spec_is_named_and_not_shown(create):
+    page = create(file=file("ours.csv", OURS), xml="what was typed").text
+    assert "ours.csv: is not a Silk spec" in page
+    assert ("Tollgate" in page, "what was typed" in page) == (False, True)
+
+
+@pytest.mark.parametrize(("xml", "said"), [(SPEC, "is a Silk link spec"), ("<a><b/></a>", "not RDF/XML")])
+def test_other_xml_uploaded_as_data_is_called_what_it_is(upload, xml, said):
+    assert said in upload({"mills.xml": xml}).error
+
+
+def test_sssom_has_labels_and_says_who_made_each_mapping(curator, url):
+    pair = curator.get(url).context["pairs"][1]
+    verdict = {"source": pair.source.iri, "target": pair.target.iri, "verdict": "accept"}
+    curator.post(f"/review{url}decide/", verdict)
+    response = curator.get(url + "download/sssom")
+    assert response.filename == "mills.sssom.tsv"
+    assert {tuple(line.split("\t")[:6]) for line in response.getvalue().decode().splitlines()[-2:]} == {
+        ("source:1", "Tollgate Mill", "owl:sameAs", "target:a", "Tollgate Mill", "semapv:CompositeMatching"),
+        ("source:2", "Alder Mill", "owl:sameAs", "target:c", "Aldar Mull", "semapv:ManualMappingCuration"),
+    }
+
+
+def test_a_pair_says_what_is_compared_and_what_the_metric_means(curator, url):
+    page = curator.get(curator.get(url).context["pairs"][1].url)
+    assert [row.predicate.label for row in page.context["detail"].rows] == ["name ↔ title"]
+    assert page.context["detail"].tree.reads == "name ↔ title"
+    assert f"<b>{page.context['detail'].tree.label}.</b>" in page.text
+
+
+def test_correct_links_are_listed_on_request_or_when_nothing_is_wrong(curator, url):
+    correct = [("Tollgate Mill", "Tollgate Mill", "correct")]
+    for reference, at_first in ("1,a", "correct"), ("1,a\n3,d", "missing"):
+        fields = {"file": file("right.csv", f"source,target\n{reference}\n")}
+        page = curator.post(url + "evaluation/", fields, follow=True)
+        assert [kind for *_, kind in listed(page, "kind")] == [at_first]
+        assert listed(curator.get(url + "evaluation/", {"cause": "correct"}), "kind") == correct
+
+
 def test_links_are_filtered_searched_and_downloaded(curator, url):
     assert listed(curator.get(url), "status") == [
         ("Tollgate Mill", "Tollgate Mill", "accepted"),

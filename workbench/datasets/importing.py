@@ -72,9 +72,10 @@ def start_import(
         storage = FileSystemStorage(dataset.version_folder(key) / "files")
         for file in files:
             storage.save(file.name, file)
+    listed = ", ".join(names.values())
     return start(
         dataset.project,
-        f"Import {', '.join(names.values())} into {dataset}",
+        f"Import {listed}" if listed == dataset.name else f"Import {listed} into {dataset}",
         import_versions,
         dataset=dataset.pk,
         versions=list(names.items()),

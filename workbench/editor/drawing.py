@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from linking.explaining import reads
 from linking.operators.declaration import Operator, Parameter
 from linking.rule import Aggregate, Compare, Missing, Node, Path, Side, children
 from linking.spec import Cardinality
@@ -92,7 +93,7 @@ def _notes(node: Node, draft: Draft) -> dict[str, str]:
         found["summary"] = wording.summary(node, draft.link.rule.scale)
         found["weight"] = "" if node.weight == 1 else f"× {node.weight:.3g}"
     if isinstance(node, Compare):
-        found |= {"reads": wording.reads(node, draft.prefixes), "threshold": wording.threshold_words(node)}
+        found |= {"reads": reads(node, draft.prefixes), "threshold": wording.threshold_words(node)}
     return found
 
 

@@ -1,15 +1,12 @@
 """Parts of a rule in a curator's words, all taken from the operators' declarations."""
 
 import math
-from collections.abc import Mapping
 
-from linking.explaining import path_text
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.declaration import Example, Metric, Operator
-from linking.rule import Aggregate, Compare, Input, Path, Scale, Score, Transform, walk
+from linking.rule import Aggregate, Compare, Scale, Score, Transform, walk
 from linking.spec import Interlink
 
-NAMED_PATHS = 2  # of an input, in a summary
 NO_RESULT = "nothing"
 
 
@@ -39,16 +36,6 @@ def band_words(link: Interlink) -> str:
     )
     edge = " A comparison scores 0 at its threshold." if link.rule.scale is Scale.DISTANCE else ""
     return f"{links} {review}{edge}"
-
-
-def reads(node: Compare, prefixes: Mapping[str, str]) -> str:
-    return " ↔ ".join(_read_by(value, prefixes) for value in node.inputs)
-
-
-def _read_by(value: Input, prefixes: Mapping[str, str]) -> str:
-    paths = list(dict.fromkeys(path_text(each, prefixes) for each in walk(value) if isinstance(each, Path)))
-    more = f" and {len(paths) - NAMED_PATHS} more" if len(paths) > NAMED_PATHS else ""
-    return ", ".join(paths[:NAMED_PATHS]) + more or "a constant"
 
 
 def summary(node: Score, scale: Scale) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import polars as pl
@@ -27,6 +27,7 @@ from workbench.ui.requests import on_disk, user_of
 
 # Decisions are a reference too, of the pairs that they are about.
 DECISIONS = "decisions"
+CORRECT = "correct"  # chosen in place of a cause
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Subject:
 @dataclass(frozen=True)
 class _Judgement:
     errors: Indexed
+    correct: Callable[[], Indexed]  # they are many, so they are named only when asked for
     figures: dict[str, Any]
 
 
@@ -113,12 +115,14 @@ def _change(request: HttpRequest, subject: Subject, reference: Reference | None)
 
 
 def _figures(request: HttpRequest, subject: Subject, judged: _Judgement) -> dict[str, Any]:
-    tests: list[pl.Expr | Marks] = [found_in(request, judged.errors, *SEARCHED)]
-    if cause := request.GET.get("cause"):
+    cause = request.GET.get("cause", "") if len(judged.errors) else CORRECT
+    listed = judged.correct() if cause == CORRECT else judged.errors
+    tests: list[pl.Expr | Marks] = [found_in(request, listed, *SEARCHED)]
+    if cause not in ("", CORRECT):
         tests.append(pl.col("cause") == cause)
-    page, rows = page_where(request, judged.errors.table, *tests)
+    page, rows = page_where(request, listed.table, *tests)
     pairs = named_pairs(rows, subject.source, subject.target, subject.pair_url)
-    return judged.figures | {"page": page, "pairs": pairs}
+    return judged.figures | {"page": page, "pairs": pairs, "chosen": cause}
 
 
 def _judge(subject: Subject, read: Callable[[], pl.DataFrame], coverage: Coverage) -> _Judgement:
@@ -155,4 +159,6 @@ def _judge(subject: Subject, read: Callable[[], pl.DataFrame], coverage: Coverag
         "causes": errors.group_by("kind", "cause").len().sort("kind", "len", descending=True).rows(),
         "history": [(each, summary(each)) for each in subject.history],
     }
-    return _Judgement(Indexed(listed.collect()), figures)
+    correct = found.correct.lazy().select(*PAIR, "score", kind=pl.lit(CORRECT))
+    doubtful_first = labelled(correct, subject.source, subject.target).sort("score", maintain_order=True)
+    return _Judgement(Indexed(listed.collect()), cache(lambda: Indexed(doubtful_first.collect())), figures)

@@ -8,15 +8,16 @@ from django.urls import reverse
 from linking import Explanation
 from linking.explaining import explain, path_text
 from linking.rule import Compare, Input, Path, Side, Step, side_of, walk
+from triples.prefixes import last_segment
 from workbench.datasets.lookup import described
 from workbench.links import results
 from workbench.links.models import Result
 from workbench.ui import aligned
-from workbench.ui.names import Name, names_in
+from workbench.ui.names import Name, Names, names_in
 from workbench.ui.pairs import Pair, named_pairs
 
-# A comparison this large reads most of a description, which is shown in full anyway.
-MANY_NODES = 12
+# A comparison of more paths reads most of a description, which is shown in full anyway.
+FEW_PATHS = 4
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,8 @@ def detail(result: Result, source: str, target: str) -> Detail:
     loaded = results.load(result)
     evaluator, pairs = loaded.on_pairs(pl.DataFrame({"source": [source], "target": [target]}))
     compared = _compared(result)
-    names = names_in(
-        [result.source], [predicate for inputs in compared for predicate in _predicates(inputs[0])]
-    )
+    predicates = [predicate for inputs in compared for value in inputs for predicate in _predicates(value)]
+    names = names_in([result.target, result.source], predicates)
     rows = []
     for inputs in compared:
         left, right = (list(evaluator.lists(value).fill_null([])[0]) for value in inputs)
@@ -55,16 +55,19 @@ def detail(result: Result, source: str, target: str) -> Detail:
         written = " ↔ ".join(
             dict.fromkeys(", ".join(path_text(path, loaded.prefixes) for path in each) for each in paths)
         )
-        words = ", ".join(
-            " › ".join(names[term].words for term in _predicates(path)) or "IRI" for path in paths[0]
-        )
-        rows.append(aligned.row_of_texts(Name(written, written, words), left, right))
+        words = " ↔ ".join(dict.fromkeys(", ".join(_words(path, names) for path in each) for each in paths))
+        name = Name(written, written if written != words else "", words)
+        rows.append(aligned.row_of_texts(name, left, right))
     descriptions = []
     for version, term in ((result.source, source), (result.target, target)):
         triples = described(version, [term])
         side = aligned.Side(term, triples, names_in([version], [*triples["p"], *triples["o"]]))
         descriptions.append(aligned.align(side, None))
     return Detail(explain(evaluator, pairs, loaded.prefixes)[0], rows, descriptions)
+
+
+def _words(path: Path, names: Names) -> str:
+    return " › ".join(names[term].words for term in _predicates(path)) or "IRI"
 
 
 def _predicates(value: Input) -> list[str]:
@@ -82,13 +85,20 @@ def _compared(result: Result) -> list[tuple[Input, Input]]:
             raw(value.inputs[0]) if len(value.inputs) == 1 and value.function != "stripUriPrefix" else value
         )
 
+    def read(node: Compare) -> set[tuple[Side, str]]:
+        return {(each.side, repr(each.steps)) for each in walk(node) if isinstance(each, Path)}
+
+    def breadth(node: Compare) -> tuple[bool, bool]:
+        """Like with like comes first. Two tables spell one column's name with different IRIs."""
+        names = {last_segment(term) for value in node.inputs for term in _predicates(value)}
+        return len(read(node)) > FEW_PATHS, len(names) > 1
+
     nodes = [node for node in walk(result.interlink.rule.root) if isinstance(node, Compare)]
     found: list[tuple[Input, Input]] = []
     seen: set[tuple[Side, str]] = set()
-    for node in sorted(nodes, key=lambda node: len([*walk(node)]) > MANY_NODES):
+    for node in sorted(nodes, key=breadth):
         source, target = sorted(map(raw, node.inputs), key=side_of)
-        read = {(each.side, repr(each.steps)) for each in walk(node) if isinstance(each, Path)}
-        if not read <= seen and not (found and len([*walk(node)]) > MANY_NODES):
+        if not read(node) <= seen and not (found and len(read(node)) > FEW_PATHS):
             found.append((source, target))
-            seen |= read
+            seen |= read(node)
     return found

@@ -17,10 +17,19 @@ from workbench.review import ledger
 from workbench.review.queue import Evidence, Queue
 from workbench.ui.tags import short
 
+QUESTIONS = {
+    "owl:sameAs": "Are these two the same thing?",
+    "owl:equivalentClass": "Are these two the same class?",
+    "owl:equivalentProperty": "Are these two the same property?",
+    "skos:exactMatch": "Do these two mean the same?",
+    "skos:closeMatch": "Do these two mean nearly the same?",
+}
+
 
 def queue(pk: int) -> Queue:
     result = result_of(pk)
     revision, loaded, interlink = ledger.revision(result.ledger_id), results.load(result), result.interlink
+    link_type = short(result.link_type)
     below = f"It scores below {interlink.accept:.3g}, which a link needs."
     freed = "It had lost to a rival, which a decision has set aside."
     reasons = pl.Enum([below, freed])  # cheaper than a string a row
@@ -42,7 +51,7 @@ def queue(pk: int) -> Queue:
         run=f"result-{pk}",
         frame="links/result.html",
         context=partial(context_of, result),
-        question=f"Does {short(result.link_type)} hold between these two?",
+        question=QUESTIONS.get(link_type, f"Does {link_type} hold between these two?"),
         sides=(str(result.source.dataset), str(result.target.dataset)),
         columns=("source", "target"),
         link_type=result.link_type,
@@ -63,20 +72,16 @@ def _evidence(result: Result, source: str, target: str) -> Evidence:
     detail = pairs.detail(result, source, target)
     scored = [node for node in _comparisons(detail.tree) if node.score is not None]
     weakest = min(scored, key=lambda node: node.score or 0) if len(scored) > 1 else None
-    reason = f"The weakest comparison is {weakest.label} on {_first_path(weakest)}." if weakest else ""
+    reason = f"The weakest comparison is {weakest.reads}." if weakest else ""
     return Evidence(detail.rows, detail.tree, reason, detail.descriptions)
 
 
 def _comparisons(node: Explanation) -> Iterator[Explanation]:
-    if node.children and node.children[0].values is not None:
+    if node.reads:
         yield node
     else:
         for child in node.children:
             yield from _comparisons(child)
-
-
-def _first_path(node: Explanation) -> str:
-    return _first_path(node.children[0]) if node.children else node.label.partition(" ")[2] or node.label
 
 
 def _changed(result: Result, end: str, resources: pl.Series, earlier: Version) -> pl.Series:

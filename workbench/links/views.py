@@ -17,7 +17,7 @@ from workbench.links.running import is_outdated
 from workbench.ui import charts
 from workbench.ui.downloads import download
 from workbench.ui.paging import found_in, page_where
-from workbench.ui.pairs import SEARCHED
+from workbench.ui.pairs import SEARCHED, labelled
 from workbench.ui.requests import is_fragment, number_in
 
 MAX_PASTED = 500
@@ -145,11 +145,17 @@ def export(request: HttpRequest, pk: int, name: str) -> FileResponse:
         target=result.target.dataset.name,
         source_base=loaded.source.base,
         target_base=loaded.target.base,
-        prefixes=loaded.prefixes,
+        # Each of two tables calls its own rows `row:`.
+        prefixes={prefix: iri for prefix, iri in loaded.prefixes.items() if prefix != "row"},
     )
-    links = as_linkset(loaded.run, results.settled(result).links)
+    settled = results.settled(result).links
+    links = as_linkset(loaded.run, settled)
+    if name == "sssom":  # which people read, and which asks how each mapping was made
+        how = pl.when(pl.col("decision") == "accept").then(pl.lit("ManualMappingCuration"))
+        links = links.hstack(settled.select(justification=how.otherwise(pl.lit("CompositeMatching"))))
+        links = labelled(links.lazy(), result.source, result.target).collect()
     return download(
-        f"links{LINK_FORMATS[name].extension}", lambda path: write_links(links, path, name, about)
+        f"{result.task}{LINK_FORMATS[name].extension}", lambda path: write_links(links, path, name, about)
     )
 
 

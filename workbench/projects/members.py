@@ -110,7 +110,8 @@ def join(request: HttpRequest, token: str) -> HttpResponse:
         else:
             auth.login(request, user)
             return redirect(invitation.project)
-    context = {"invitation": invitation, "form": form}
+    rights = [about for role, about in ROLES.items() if role <= invitation.role]
+    context = {"invitation": invitation, "form": form, "rights": rights}
     return render(request, "projects/join.html", context)
 
 

@@ -122,7 +122,8 @@ def following(request: HttpRequest, kind: str, pk: int) -> JsonResponse:
             "pending": queue.decided.filter(decision="pending").height,
         }
         html = render_to_string(queue.done, {"queue": queue, **leftovers}, request)
-    return JsonResponse({"html": html, "left": len(waiting), "toReview": to_review})
+    answers = int(queue.decided["decision"].is_in(["accept", "reject"]).sum())
+    return JsonResponse({"html": html, "left": len(waiting), "toReview": to_review, "answers": answers})
 
 
 @require_POST

@@ -24,7 +24,9 @@ class Axis:
 
     @property
     def ticks(self) -> list[tuple[str, str]]:
-        scores = [self.start + (1 - self.start) * step / 5 for step in range(6)]
+        span = round(1 - self.start, 6)
+        step = next((step for step in (0.02, 0.05, 0.1, 0.2) if span <= 5 * step), 0.5)
+        scores = [1 - step * number for number in range(int(span / step + 1e-6), -1, -1)]
         return [(self.at(score), f"{round(score, 2):g}") for score in scores]
 
 

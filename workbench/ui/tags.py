@@ -6,7 +6,10 @@ from django import template
 from django.urls import reverse
 from lucide.templatetags.lucide import lucide
 
+from linking import Explanation
+from linking.operators import AGGREGATORS, METRICS
 from triples.prefixes import shorten
+from workbench.datasets.models import Version
 
 register = template.Library()
 
@@ -18,6 +21,7 @@ CLASSES = {
     "moved": ("arrow-right", "New IRI, same description"),
     "renewed": ("refresh-cw", "New IRI, changed description"),
 }
+HELP = {operator.label: operator.help for operator in (*AGGREGATORS.values(), *METRICS.values())}
 
 
 @register.simple_tag
@@ -44,6 +48,21 @@ def by_class(summary: dict[str, int]) -> list[tuple[str, int]]:
 @register.filter
 def short(term: str) -> str:
     return shorten(term, {})
+
+
+@register.filter
+def in_full(version: Version) -> str:
+    """A single file gives its name to both the dataset and the version."""
+    return version.name if version.name == version.dataset.name else f"{version.dataset}, {version}"
+
+
+@register.filter
+def glossary(tree: Explanation) -> dict[str, str]:
+    """The first sentence of the help of each metric and aggregation in the tree."""
+    terms = {tree.label: HELP[tree.label].partition(". ")[0].rstrip(".") + "."} if tree.label in HELP else {}
+    for child in tree.children:
+        terms |= glossary(child)
+    return terms
 
 
 @register.filter
