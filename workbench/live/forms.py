@@ -35,7 +35,7 @@ class SourceForm(forms.Form):
     name = forms.CharField(label="Name of the dataset", max_length=200)
     kind = forms.ChoiceField(label="Source", choices=Kind.choices)
     url = forms.CharField(label="Address", widget=Address({"placeholder": "https://"}))
-    graph = forms.CharField(required=False, help_text="The IRI of a named graph, to take that one alone.")
+    graph = forms.CharField(required=False, help_text="Optional: the IRI of the one named graph to take.")
     every = forms.TypedChoiceField(label="Pull", choices=Every.choices, coerce=int)
     login = login_field()
     password = password_field()

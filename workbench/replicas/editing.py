@@ -39,7 +39,7 @@ class ResourceForm(forms.Form):
         LANGUAGE, strip=True, required=False, error_messages={"invalid": "Give a code such as en or pt-BR."}
     )
 
-    def __init__(self, version: Version, subject: str, data: QueryDict | None) -> None:
+    def __init__(self, version: Version, original: Version, subject: str, data: QueryDict | None) -> None:
         super().__init__(data, label_suffix="")
         self.version, self.subject, self.prefixes = version, subject, version.report["prefixes"]
         description = described(version, [subject])
@@ -48,7 +48,8 @@ class ResourceForm(forms.Form):
         own = description.filter(~is_blank(pl.col("o")), s=subject).sort("p", "o").head(MOST_VALUES)
         self.left_out = description.filter(s=subject).height - own.height
         used = [term for term, _ in version.report["properties"]["commonest"]]
-        self.names = names_in([version], [subject, *used, *own["p"], *own["o"]])
+        # A slice often leaves the labels of its properties behind.
+        self.names = names_in([original, version], [subject, *used, *own["p"], *own["o"]])
         field: Any = self.fields["predicate"]
         field.choices = [
             ("", "Choose…"),
@@ -123,7 +124,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         names = names_in([version], rows["resource"])
         context |= {"page": page, "resources": [names[term] for term in rows["resource"]]}
         return render(request, "replicas/resources.html", context)
-    form = ResourceForm(version, as_iri(request.GET["iri"]), request.POST or None)
+    form = ResourceForm(version, replica.last_sync().source, as_iri(request.GET["iri"]), request.POST or None)
     if form.is_valid():
         patch = ContentFile(form.cleaned_data["patch"].encode(), name="edit.rdfp")
         try:
