@@ -120,11 +120,12 @@ class Entities:
         statements = self.data.statements(predicate).collect()
         known = self._kept.subjects
         if known is None or not known[0].equals(statements["s"]):
-            rows = statements.select("s").with_row_index("row")
+            terms, subjects = encoded(self.terms, statements["s"])[1]
+            rows = pl.DataFrame({"id": subjects}).with_row_index("row")
             found = rows.join(
-                self.terms.to_frame("s").with_row_index("entity"), on="s", maintain_order="left"
+                pl.DataFrame({"id": terms}).with_row_index("entity"), on="id", maintain_order="left"
             )
-            known = self._kept.subjects = statements["s"], found.drop("s")
+            known = self._kept.subjects = statements["s"], found.drop("id")
         return known[1].select("entity", node=statements["o"].gather(known[1]["row"])).lazy()
 
 
@@ -177,8 +178,9 @@ def _selected(data: Data, selection: Selection, prefixes: Mapping[str, str]) -> 
     found = found.filter(is_iri(pl.col("resource"))).unique() if chosen else found
     terms = found.collect()["resource"]
     # Without the namespace that they share, most IRIs are told apart by their first bytes.
+    # Threads would nearly double the work, and the other side is being sorted meanwhile.
     start = commonprefix([str(terms.min()), str(terms.max())])  # noqa: RUF071 (these are no paths)
-    return (start + terms.str.strip_prefix(start).sort()).alias("resource")
+    return (start + terms.str.strip_prefix(start).sort(multithreaded=False)).alias("resource")
 
 
 def _resources(data: Data) -> pl.LazyFrame:

@@ -165,7 +165,7 @@ class Evaluator:
 
     def has_value(self, node: Compare, place: int) -> NDArray[np.bool_]:
         """For each entity, whether the metric finds anything in the node's first or second input."""
-        seen = self.bags(node.inputs[place]).words if _one_bag_each(node) else self.values(node)[place]
+        seen = self.both(node)[place].words if _one_bag_each(node) else self.values(node)[place]
         return seen.counts > 0
 
     def _sets(self, value: Input, pooled: bool) -> pl.DataFrame:

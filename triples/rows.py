@@ -35,8 +35,6 @@ def percent_encoded(values: pl.Expr) -> pl.Expr:
 def are_iris(values: pl.Series) -> pl.Series:
     """Which values are absolute IRIs. Only the unusual ones meet the parser."""
     plain = ("<" + values + ">").str.contains(f"^{PLAIN_IRI}$")
-    if plain.all():
-        return plain
     unusual = values.filter(~plain & values.str.contains(r"^[A-Za-z][A-Za-z0-9+.-]*:[^ ]+$")).unique()
     return plain | values.is_in(pl.Series([*filter(_is_iri, unusual)], dtype=pl.String).implode())
 
@@ -60,11 +58,11 @@ def _encode(values: pl.Series) -> pl.Series:
 
 
 def _terms(ids: pl.Series, base: str) -> pl.Series:
+    if ids.str.contains(f"^{PLAIN_IRI[1:-1]}$").all():
+        return ("<" + ids + ">").alias(ids.name)
     ids = ids.str.strip_chars()
     bare = ids.str.strip_prefix("<").str.strip_suffix(">")
     absolute = are_iris(bare)
-    if absolute.all():
-        return ("<" + bare + ">").alias(ids.name)
     row = f"{base}row/" + _encode(ids.set(absolute.fill_null(False), "").str.normalize("NFC"))
     return pl.select(bracket(pl.when(absolute).then(bare).otherwise(row))).to_series().alias(ids.name)
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -70,6 +70,7 @@ class Bags:
     ids: Integers
     offsets: Integers
     parts: tuple["Bags", ...] = ()  # those that it was merged from
+    _made: dict[object, "Bags"] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, lists: pl.Series) -> "Bags":
@@ -138,11 +139,25 @@ class Bags:
         """Sets, in which each token has made way for its row of `pieces`."""
         return Bags.of_matrix(pieces.tokens, self.matrix() @ pieces.matrix())
 
-    @cached_property
+    @property
     def words(self) -> "Bags":
         """Sets of words. Case, accents and the punctuation inside a word vary most, so they go."""
+        return self._once(Bags._words)
+
+    @property
+    def trigrams(self) -> "Bags":
+        """A row for each token, with its runs of three characters. A space stands before and after it."""
+        return self._once(Bags._trigrams)
+
+    def _once(self, make: Callable[["Bags"], "Bags"]) -> "Bags":
+        """In Python 3.11 `cached_property` has one lock for all instances, on which threads would block."""
+        if make not in self._made:
+            self._made[make] = make(self)
+        return self._made[make]
+
+    def _words(self) -> "Bags":
         if self.parts:
-            words = replace(Bags.merged([part.words for part in self.parts]), parts=())
+            words = replace(Bags.merged(threaded(lambda part: part.words, self.parts)), parts=())
             return words.split(words.singly)
         return self.split(Bags.of(folded(self.tokens).str.replace_all(r"['’./-]", "").str.extract_all(WORD)))
 
@@ -152,9 +167,7 @@ class Bags:
         every = np.arange(len(self.tokens) + 1, dtype=np.int32)
         return Bags(self.tokens, every[:-1], every)
 
-    @cached_property
-    def trigrams(self) -> "Bags":
-        """A row for each token, with its runs of three characters. A space stands before and after it."""
+    def _trigrams(self) -> "Bags":
         padded = (" " + self.tokens + " ").str.join("").item()
         letters = np.frombuffer(padded.encode("utf-32-le"), np.uint32).astype(np.int64)
         lengths = self.tokens.str.len_chars().to_numpy().astype(np.int32)
