@@ -18,7 +18,7 @@ from linking.evaluator import Evaluator, Pairs, needs_rivals
 from linking.operators.bags import threaded
 from linking.operators.declaration import Floats
 from linking.rule import Aggregate, Score
-from linking.spec import SAME_AS, Interlink
+from linking.spec import SAME_AS, Cardinality, Interlink
 from triples.progress import Progress, portion, silent
 from triples.terms import OWL, SKOS
 
@@ -166,7 +166,13 @@ def combine(
         scored = _scored(pairs, evaluator.score(pairs), interlink.verify)
     if not candidates.lossless and missed is None:
         progress("Estimating the links missed", 0.3)
-        estimate = estimate_missed(evaluator, interlink.accept - TOLERANCE, _positions(scored))
+        to_one = interlink.cardinality in (Cardinality.ONE_TO_ONE, Cardinality.MANY_TO_ONE)
+        estimate = estimate_missed(
+            evaluator,
+            interlink.accept - TOLERANCE,
+            _positions(scored),
+            limit=1 if to_one else interlink.limit,
+        )
         missed = round(estimate.missed) if estimate else None
 
     progress("Choosing links", 0.7)

@@ -8,6 +8,7 @@ const list = form.querySelector("ol");
 const submit = form.querySelector("[data-submit]");
 const progress = form.querySelector("progress");
 const together = form.querySelector("[data-together] input");
+const apart = form.elements.apart; // a dataset's own page has none
 const failure = form.querySelector("[role=alert]");
 const setting = (name) => form.getAttribute(`data-${name}`); // form.dataset is the field of that name
 const staged = []; // a file or a folder each
@@ -41,7 +42,7 @@ async function previewAll() {
   let earlier = setting("earlier-table");
   for (const entry of [...versions()]) {
     await preview(entry, earlier);
-    earlier = entry.preview.querySelector("[data-understood]")?.dataset.understood ?? earlier;
+    if (!apart?.checked) earlier = entry.preview.querySelector("[data-understood]")?.dataset.understood ?? earlier;
   }
 }
 
@@ -123,8 +124,14 @@ function pastLimit() {
 }
 
 function draw() {
-  together.parentElement.hidden = staged.length < 2;
-  together.checked &&= staged.length > 1;
+  if (apart) {
+    apart.parentElement.hidden = staged.length < 2;
+    apart.checked &&= staged.length > 1;
+    form.elements.dataset.parentElement.hidden = apart.checked;
+    form.querySelector("[data-listing]").textContent = apart.checked ? "Datasets" : "Versions, oldest first";
+  }
+  together.parentElement.hidden = staged.length < 2 || Boolean(apart?.checked);
+  together.checked &&= !together.parentElement.hidden;
   merged = together.checked ? merged ?? entryFor({ name: commonName(), folder: true }) : null;
   if (merged) merged.files = staged.flatMap((entry) => entry.files);
   list.replaceChildren(...versions().map((entry, index) => {
@@ -144,6 +151,7 @@ function draw() {
   refuse(pastLimit());
   form.querySelector("[data-staged]").hidden = staged.length === 0;
   submit.textContent = versions().length > 1 ? `Import and compare ${versions().length} versions` : "Import";
+  if (apart?.checked) submit.textContent = `Import ${staged.length} datasets`;
   const dataset = form.elements.dataset;
   if (dataset && staged.length && dataset.value === dataset.defaultValue) dataset.value = dataset.defaultValue = commonName();
 }
@@ -157,7 +165,7 @@ function stage(sources) {
 
 picker.addEventListener("change", () => stage([...picker.files].map((file) => ({ name: file.name, files: [file] }))));
 form.querySelector("[data-choose-folder]").addEventListener("click", async () => stage([await pickedFolder()]));
-together.addEventListener("change", draw);
+for (const box of [together, apart]) box?.addEventListener("change", draw);
 for (const name of ["date_order", "decimal_mark"]) form.elements[name].addEventListener("change", previewAll);
 
 // The whole page takes a drop, so that a near miss does not open the file in the browser.

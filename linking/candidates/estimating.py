@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
 from linking.candidates.batching import all_pairs, sample
 from linking.evaluator import Evaluator, Pairs
@@ -11,20 +12,24 @@ from linking.rule import Compare, walk
 
 SET_COST = 10  # simple comparisons that one of sets is worth
 FEWEST = 10  # source entities from which anything can be told
+REACHING = pl.Schema({"source": pl.Int64, "score": pl.Float64, "lost": pl.Boolean})
 
 
 @dataclass(frozen=True)
 class Estimate:
     sampled: int  # source entities that were scored against every target
-    links: int  # their pairs at or above the threshold
+    links: int  # their pairs at or above the threshold, and within the limit
     lost: int  # those of them that had not been found
     missed: float  # `lost`, scaled up to all source entities
 
 
 def estimate_missed(
-    evaluator: Evaluator, threshold: float, found: Pairs, *, budget: int = 5_000_000
+    evaluator: Evaluator, threshold: float, found: Pairs, *, limit: int | None = None, budget: int = 5_000_000
 ) -> Estimate | None:
-    """Makes about `budget` simple comparisons. None if those would cover too few source entities."""
+    """Makes about `budget` simple comparisons. None if those would cover too few source entities.
+
+    `limit` is how many links a source entity may have. Its further pairs would be no links, found or not.
+    """
     nodes = (node for node in walk(evaluator.rule.root) if isinstance(node, Compare))
     budget //= sum(SET_COST if METRICS[node.metric].on_sets or node.submetric else 1 for node in nodes)
     sources, targets = len(evaluator.source), len(evaluator.target)
@@ -33,10 +38,15 @@ def estimate_missed(
         return None
     asked = np.isin(found.source, chosen)
     known = Pairs(found.source[asked], found.target[asked]).codes()
-    links = lost = 0
+    reaching = []
     for batch in all_pairs(chosen, targets):
         pairs = evaluator.without_selves(batch)
-        good = pairs.codes()[evaluator.score(pairs) >= threshold]
-        links += len(good)
-        lost += int(np.isin(good, known, invert=True).sum())
-    return Estimate(len(chosen), links, lost, lost * sources / max(len(chosen), 1))
+        scores = evaluator.score(pairs)
+        good = scores >= threshold
+        unknown = np.isin(pairs.codes()[good], known, invert=True)
+        reaching.append(pl.DataFrame([pairs.source[good], scores[good], unknown], REACHING, orient="col"))
+    links = pl.concat([pl.DataFrame(schema=REACHING), *reaching])
+    if limit is not None:
+        links = links.sort("score", "lost", descending=[True, False]).group_by("source").head(limit)
+    lost = int(links["lost"].sum())
+    return Estimate(len(chosen), links.height, lost, lost * sources / max(len(chosen), 1))

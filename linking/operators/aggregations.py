@@ -76,7 +76,7 @@ AVERAGE = Aggregator(
     id="average",
     aliases=("AVG",),
     label="Average",
-    help="The weighted average of the scores, Σws / Σw. A good score can make up for a poor one.",
+    help="The weighted average of the scores, so a good one can make up for a poor one. It is Σws / Σw.",
     apply=_average,
     examples=(Example([0.5, 1.0], 0.75), Example([0.8, None], 0.8)),
 )

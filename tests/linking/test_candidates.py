@@ -237,6 +237,13 @@ def test_an_unknown_search_engine_is_named():
         search(named("a"), named("a"), "lucene", 1)
 
 
+def test_the_estimate_leaves_out_pairs_that_a_limit_would_drop():
+    names = [str(number) for number in range(20)]
+    evaluator = Evaluator(Rule(compare("equality", "name")), named(*names), named(*names, *names))
+    found = Pairs(np.arange(15), np.arange(15))
+    assert [estimate_missed(evaluator, 1, found, limit=limit).lost for limit in (None, 1)] == [25, 5]
+
+
 def test_the_estimate_scales_up_the_links_missed_in_a_sample():
     names = [str(number) for number in range(400)]
     evaluator = Evaluator(Rule(compare("equality", "name")), named(*names), named(*names))

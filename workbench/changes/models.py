@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 from django.db import models
@@ -50,6 +51,17 @@ class Comparison(models.Model):
         if self.loss_confirmed or self.old.withdrawn or self.new.withdrawn or not self.summary:
             return None
         return heavy_loss(self.summary, self.old.report["resources"], self.old.report["triples"])
+
+    @property
+    def looks_reversed(self) -> bool:
+        """Whether the names differ only in their numbers, and those go down."""
+
+        def numbers(version: Version) -> list[int]:
+            found = re.findall(r"\d+", version.name)
+            return [int(number) for number in sorted(found, key=lambda it: len(it) != 4)]  # a year first
+
+        alike = re.split(r"\d+", self.old.name) == re.split(r"\d+", self.new.name)
+        return alike and self.old.position < self.new.position and numbers(self.old) > numbers(self.new)
 
     @property
     def folder(self) -> Path:

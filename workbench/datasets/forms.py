@@ -54,6 +54,7 @@ def check_choices(chosen: Any) -> None:
 
 class UploadForm(forms.Form):
     dataset = forms.CharField(max_length=200, required=False)
+    apart = forms.BooleanField(required=False)  # each version is the first of a dataset of its own
     base = IriField(required=False)
     graph = IriField(required=False)
     skip_invalid = forms.BooleanField(required=False)
@@ -86,6 +87,8 @@ class UploadForm(forms.Form):
             raise forms.ValidationError("Choose at least one file.")
         if sum(file.size or 0 for file in self.uploads) > UPLOAD_SIZE.value:
             raise forms.ValidationError(too_large())
+        if self.cleaned_data["apart"] and self.cleaned_data.get("base"):
+            raise forms.ValidationError("Datasets cannot share a base. Upload them one at a time.")
         check_choices(self._for_all_tables())
 
     def _for_all_tables(self) -> dict[str, str]:

@@ -27,13 +27,19 @@ def upload(request: HttpRequest, project: int | None = None, dataset: int | None
         problems = " ".join(str(error) for errors in form.errors.values() for error in errors)
         return HttpResponse(problems, "text/plain; charset=utf-8", status=400)
     fields, versions = form.cleaned_data, form.versions()
+    options = {name: fields[name] for name in ("graph", "skip_invalid")}
     if into is None:
-        name = fields["dataset"] or versions[0][0]
+        names = [name for name, _ in versions]
+        name = " and ".join(names)[:200] if fields["apart"] else fields["dataset"] or names[0]
         if within is None:
             within = access.create_project(name, user_of(request))
             activity.record(within, user_of(request), f"uploaded {file_names(request)} as a new dataset")
+        if fields["apart"]:
+            for version, table in zip(versions, form.table_choices(), strict=True):
+                own = within.datasets.create(name=version[0], base=own_base())
+                start_import(own, [version], tables=[table], **options)
+            return redirect(within)
         into = within.datasets.create(name=name, base=fields["base"] or own_base())
-    options = {name: fields[name] for name in ("graph", "skip_invalid")}
     return redirect(start_import(into, versions, tables=form.table_choices(), **options))
 
 

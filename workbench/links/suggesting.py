@@ -43,7 +43,7 @@ class SuggestForm(forms.Form):
         groups = [
             (dataset.name, choices) for dataset in project.datasets.all() if (choices := _choices(dataset))
         ]
-        self.has_data = bool(groups)
+        self.datasets = len(groups)
         for name, (_, choices) in zip(("source", "target"), groups[-2:] * 2, strict=False):
             self.fields[name].choices = groups  # type: ignore[attr-defined]
             self.initial[name] = choices[0][0]

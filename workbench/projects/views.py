@@ -38,8 +38,11 @@ def create(request: HttpRequest) -> HttpResponse:
 
 def project(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
+    busy = project.jobs.unfinished().exists()
+    # A file that could not be read leaves a dataset with nothing in it, in case its job is run again.
+    shown = project.datasets.all() if busy else project.datasets.exclude(versions=None, live=None)
     listed, linksets, replicas = (
-        list(project.datasets.all()),
+        list(shown),
         _latest_revisions(project),
         _with_previews(project),
     )
@@ -71,7 +74,7 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
         "linksets": linksets,
         "replicas": [each for each, _ in replicas],
         "jobs": project.jobs.all()[:5],
-        "busy": project.jobs.unfinished().exists(),
+        "busy": busy,
     }
     return render(request, "projects/project.html", context)
 

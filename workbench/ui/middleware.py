@@ -28,6 +28,18 @@ def content_security_policy(get_response: View) -> View:
     return respond
 
 
+def fresh_pages(get_response: View) -> View:
+    """Back would otherwise show a page as it was before the user changed it."""
+
+    def respond(request: HttpRequest) -> HttpResponseBase:
+        response = get_response(request)
+        if request.method == "GET" and response.get("Content-Type", "").startswith("text/html"):
+            response.headers.setdefault("Cache-Control", "no-store")
+        return response
+
+    return respond
+
+
 class FullDisk(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return (

@@ -148,8 +148,9 @@ TFIDF = Metric(
     id="tfidf",
     aliases=("cosine",),
     label="Shared rare text",
-    help="The TF-IDF cosine of all the values of an entity, taken as one text. What is rare in the "
-    "whole data counts most. Case, accents, word order and punctuation play no part.",
+    help="How much text the two share, where what is rare in the whole data counts most. It is the TF-IDF "
+    "cosine of all the values of an entity, taken as one text. Case, accents, word order and "
+    "punctuation play no part.",
     parameters=(
         Parameter(
             "tokens",
