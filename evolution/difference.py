@@ -46,14 +46,15 @@ def difference(old: Table, new: Table, rows: Changed | None = None) -> Differenc
         retired = retired.join(stubs(old).collect(), on="resource", how="anti")
     deprecated = pl.col("in_old") & pl.col("resource").is_in(retired["resource"].implode())
     touched = rows.resources.with_columns(deprecated=deprecated)
-    stubbed = touched.filter("deprecated")["resource"].to_list()
-    retained = (
-        describe(old if stubbed else old.clear(), stubbed)
-        .join((removed if stubbed else removed.clear()).select(SPO).collect(), on=SPO, how="anti")
-        .group_by(resource="owner")
-        .agg(retained=pl.struct(SPO))
-    )
+    retained = _retained(old, removed, touched.filter("deprecated")["resource"].to_list())
     return Difference(removed, added, touched.join(retained, on="resource", how="left").lazy())
+
+
+def _retained(old: Table, removed: pl.LazyFrame, retired: list[str]) -> pl.DataFrame:
+    if not retired:
+        old, removed = old.clear(), removed.clear()
+    kept = describe(old, retired).lazy().join(removed, on=SPO, how="anti")
+    return kept.group_by(resource="owner").agg(retained=pl.struct(SPO)).collect()
 
 
 def _owned(version: Table, rows: pl.DataFrame) -> pl.LazyFrame:

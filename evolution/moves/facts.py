@@ -1,5 +1,7 @@
 """What is said of each resource: its values, those of its blank nodes and satellites, and who names it."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import polars as pl
 
@@ -20,7 +22,7 @@ PROPOSED, SHORTLIST = 30, 3  # for each old resource: by its rare values, and th
 def facts(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> pl.DataFrame:
     """resource, p, role and o. `triples` is a side of the difference."""
     wanted = pl.col("resource").is_in(resources.implode())
-    return pl.concat(part.filter(wanted) for part in _said(triples, resources, satellites)).collect()
+    return _together(part.filter(wanted) for part in _said(triples, resources, satellites))
 
 
 def _said(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> list[pl.LazyFrame]:
@@ -40,6 +42,11 @@ def _said(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame)
         triples.filter(is_iri(o)).select(resource=o, p=p, role=pl.lit(INCOMING), o=owner),
         uses.select(resource=p, p=pl.lit(""), role=pl.lit(USE), o=owner),
     ]
+
+
+def _together(parts: Iterable[pl.LazyFrame]) -> pl.DataFrame:
+    """A lazy `concat` reads its parts in turn, and keeps their common source in memory meanwhile."""
+    return pl.concat(pl.collect_all(parts))
 
 
 def _predicates(triples: pl.LazyFrame) -> pl.Series:
@@ -62,12 +69,11 @@ def shortlist(
     """The new resources worth a closer look: for each old one, those that share its rarest values."""
     if len(appeared) <= max(SMALL, SHORTLIST * vanished):
         return appeared
-    asked = pl.concat(_keys([before.lazy()], before["resource"].unique(), before.lazy())).unique().collect()
+    asked = _together(_keys([before.lazy()], before["resource"].unique(), before["p"].unique())).unique()
     ids, sought = appeared.hash(), pl.col("key").is_in(asked["key"].unique().implode())
-    keys = pl.concat(
-        part.filter(sought) for part in _keys(_said(added, appeared, satellites), appeared, added)
-    )
-    held = keys.filter(pl.col("id").is_in(ids.implode())).rename({"id": "new"}).collect()
+    keys = _keys(_said(added, appeared, satellites), appeared, _predicates(added))
+    held = _together(part.filter(sought) for part in keys)
+    held = held.filter(pl.col("id").is_in(ids.implode())).rename({"id": "new"})
     # Whole numbers add up alike in any order.
     rarity = (100 * (len(appeared) / pl.col("len")).log()).cast(pl.Int64)
     asked = asked.join(held.group_by("key").len(), on="key").with_columns(rarity=rarity)
@@ -83,24 +89,28 @@ def _best(shared: pl.LazyFrame, count: int) -> pl.DataFrame:
     return best.explode("new").collect()
 
 
-def _keys(facts: list[pl.LazyFrame], resources: pl.Series, triples: pl.LazyFrame) -> list[pl.LazyFrame]:
-    """Hashes of each resource, and of its whole values, the words of its labels, and its IRI's name."""
+def _keys(facts: list[pl.LazyFrame], resources: pl.Series, predicates: pl.Series) -> list[pl.LazyFrame]:
+    """Hashes of each resource, and of its whole values, the words of its labels, and its IRI's name.
+
+    Only the first table of `facts` holds literals.
+    """
+    own, *others = facts
     o, key, resource = pl.col("o"), pl.col("key"), pl.col("resource")
-    predicates = _predicates(triples).to_frame()
-    labels = predicates.filter(local_name(pl.col("p")).str.to_lowercase().is_in(LABEL_NAMES))["p"]
+    labels = predicates.to_frame("p").filter(local_name(pl.col("p")).str.to_lowercase().is_in(LABEL_NAMES))[
+        "p"
+    ]
     value = o.str.strip_prefix('"').str.splitn('"', 2).struct[0]
     spaced = value.str.to_lowercase().str.replace_all(NOT_IN_A_WORD, " ")
     words = (
-        facts[0]
-        .filter(pl.col("p").is_in(labels.implode()), is_literal(o))
+        own.filter(pl.col("p").is_in(labels.implode()), is_literal(o))
         .select(resource, key=spaced.str.split(" "))
         .explode("key")
         .filter(key != "")
     )
     names = resources.to_frame("resource").lazy().with_columns(key=resource.str.extract(r"[^/#:]*$", 0))
     parts = [
-        facts[0].with_columns(key=value),
-        *(part.with_columns(key=o) for part in facts[1:]),
+        own.with_columns(key=value),
+        *(part.with_columns(key=o) for part in others),
         words,
         names,
     ]
