@@ -100,6 +100,10 @@ class Indexed:
         """In order, the rows in which any of the named columns has one of its values."""
         return reduce(np.union1d, (self._rows(column, values) for column, values in wanted.items()))
 
+    def near(self, **wanted: pl.Series) -> Rows:
+        """Quicker than `rows`, where a row too many does no harm."""
+        return reduce(np.union1d, (self._candidates(column, values) for column, values in wanted.items()))
+
     def having(self, **wanted: pl.Series) -> pl.DataFrame:
         return self.table[self.rows(**wanted)]
 
@@ -114,10 +118,17 @@ class Indexed:
 
     def _rows(self, column: str, values: pl.Series) -> Rows:
         if self._are_many(values):
-            return np.flatnonzero(self.table[column].is_in(values.implode()).fill_null(False).to_numpy())
+            return np.flatnonzero(
+                self.table[column].is_in(values.cast(pl.String).implode()).fill_null(False).to_numpy()
+            )
+        rows = self._candidates(column, values)
+        return rows.compress(
+            self.table[column].gather(rows).is_in(values.cast(pl.String).implode()).to_numpy()
+        )
+
+    def _candidates(self, column: str, values: pl.Series) -> Rows:
         index = self._indexes.get(column, lambda: Index(self._original, column))
-        rows = np.append(index.candidates(values), np.arange(len(index), len(self)))
-        return rows[self.table[column].gather(rows).is_in(values.cast(pl.String).implode()).to_numpy()]
+        return np.append(index.candidates(values), np.arange(len(index), len(self)))
 
     def containing(self, words: Sequence[str], *columns: str) -> Marks:
         """The rows in which each word stands in one of the columns, in any letter case."""

@@ -72,10 +72,10 @@ def parse_scores(rows: pl.DataFrame, file: str) -> pl.DataFrame:
     return rows.with_columns(score=pl.when(~absent).then(score.clip(0, 1)))
 
 
-def write_lines(path: Path, head: str, lines: pl.DataFrame, tail: str = "") -> None:
-    """Write a frame's one column between two texts."""
+def write_lines(path: Path, head: str, lines: pl.LazyFrame, tail: str = "") -> None:
+    """Write a frame's one column between two texts, a batch at a time."""
     with writing(path) as partial, partial.open("wb") as stream:
         stream.write(head.encode())
         stream.flush()
-        lines.write_csv(stream, include_header=False, quote_style="never")
+        lines.sink_csv(stream, include_header=False, quote_style="never")
         stream.write(tail.encode())

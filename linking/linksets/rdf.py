@@ -68,7 +68,7 @@ def _resolve(column: str, base: str) -> pl.Expr:
     return pl.coalesce(from_written(written.map_elements(unquote, pl.String), base), term).alias(column)
 
 
-def _statements(links: pl.DataFrame, about: About, *, reified: bool, turtle: bool) -> pl.DataFrame:
+def _statements(links: pl.DataFrame, about: About, *, reified: bool, turtle: bool) -> pl.LazyFrame:
     """The text that states each link."""
 
     def name(term: str) -> str:
@@ -97,11 +97,15 @@ def _statements(links: pl.DataFrame, about: About, *, reified: bool, turtle: boo
     # Only owl:sameAs has an opposite. Any other negative link is an owl:NegativePropertyAssertion.
     different = ~pl.col("positive") & (pl.col("link_type") == SAME_AS)
     names = {term: name(term) for term in links["link_type"].unique()}
-    rows = links.with_row_index("number", 1).with_columns(
-        link_type=pl.when(different)
-        .then(pl.lit(name(DIFFERENT_FROM)))
-        .otherwise(pl.col("link_type").replace(names)),
-        stated=pl.col("positive") | different,
+    rows = (
+        links.lazy()
+        .with_row_index("number", 1)
+        .with_columns(
+            link_type=pl.when(different)
+            .then(pl.lit(name(DIFFERENT_FROM)))
+            .otherwise(pl.col("link_type").replace(names)),
+            stated=pl.col("positive") | different,
+        )
     )
     stated = pl.format("{} {} {} .", *KEY)
     if reified:

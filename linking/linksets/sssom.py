@@ -8,10 +8,10 @@ from pathlib import Path
 import polars as pl
 import yaml
 
-from linking.linksets.model import SSSOM, About, parse_scores, refuse, write_lines
+from linking.linksets.model import SSSOM, About, parse_scores, refuse
 from triples.delimited import read_delimited
 from triples.errors import InputError
-from triples.files import read_text
+from triples.files import read_text, writing
 from triples.formulas import guarded
 from triples.limits import NESTING_DEPTH, SPEC_SIZE
 from triples.prefixes import well_known
@@ -140,8 +140,10 @@ def write_sssom(links: pl.DataFrame, path: Path, about: About) -> None:
     header = "".join(
         f"#{line}\n" for line in yaml.safe_dump(stated, sort_keys=False, width=1 << 20).splitlines()
     )
-    rows = table.with_columns(guarded(pl.col(pl.String))).write_csv(separator="\t")
-    write_lines(path, header, pl.DataFrame(schema={"line": pl.String}), rows)
+    with writing(path) as partial, partial.open("wb") as stream:
+        stream.write(header.encode())
+        stream.flush()
+        table.lazy().with_columns(guarded(pl.col(pl.String))).sink_csv(stream, separator="\t")
 
 
 def _compress(links: pl.DataFrame, about: About) -> tuple[dict[str, pl.Series], dict[str, str]]:

@@ -163,4 +163,4 @@ def write_table(links: pl.DataFrame, path: Path, about: About) -> None:
         columns.append(
             pl.when("positive").then(pl.lit("accept")).otherwise(pl.lit("reject")).alias("decision")
         )
-    write_csv(links.select(columns), path)
+    write_csv(links.lazy().select(columns), path)

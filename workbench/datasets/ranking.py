@@ -56,7 +56,7 @@ def score(searcher: Any, words: list[str]) -> pl.Expr:
         length = pl.col(field).str.count_matches(" ", literal=True) / 2
         damping = BM25.B if field == "label" else 0  # having further names is no fault
         usual = BM25.K1 * (1 - damping + damping * length / (searcher.avg_field_length(field) or 1))
-        return times * float(searcher.idf(field, word)) * (BM25.K1 + 1) / (times + usual)
+        return times.mul(searcher.idf(field, word) * (BM25.K1 + 1)).truediv(times + usual)
 
     whole = "_".join(words)
     return pl.sum_horizontal(

@@ -12,15 +12,16 @@ from linking import lsl
 from linking.evaluation import PAIR, oriented
 from triples.files import write_text
 from triples.terms import as_iri
+from workbench.caching import Indexed, Recent
 from workbench.editor.bench import counterpart
 from workbench.links import pairs, results
 from workbench.links.models import LinkTask, Result, Revision
 from workbench.ui.downloads import download
-from workbench.ui.paging import containing, page_of_rows
-from workbench.ui.pairs import named_pairs
+from workbench.ui.paging import found_in, page_where
+from workbench.ui.pairs import SEARCHED, named_pairs
 from workbench.ui.requests import is_fragment, number_in
 
-LABELS = ["source_label", "target_label"]
+_differences: Recent[tuple[Indexed, dict[str, int]]] = Recent(2)
 
 
 def latest_of(task: int) -> Revision:
@@ -71,15 +72,22 @@ def _results(revision: Revision) -> list[Result]:
     return list(newest.run.results.all()) if newest else []
 
 
-def _difference(request: HttpRequest, before: Result, after: Result) -> dict[str, Any]:
-    """The links of two runs as their rules gave them, before any decision."""
-    old, new = (results.load(each).run.links.select(*PAIR, *LABELS, "score") for each in (before, after))
+def _changed(before: Result, after: Result) -> tuple[Indexed, dict[str, int]]:
+    """Between the links of two runs as their rules gave them, before any decision."""
+    old, new = (results.load(each).run.links.select(*SEARCHED, "score") for each in (before, after))
     if after.report["duplicates"]:
         old = oriented(old, new)
     gained = new.join(old, on=PAIR, how="anti", maintain_order="left").with_columns(change=pl.lit("gained"))
     lost = old.join(new, on=PAIR, how="anti", maintain_order="left").with_columns(change=pl.lit("lost"))
-    chosen = {"gained": [gained], "lost": [lost]}.get(request.GET.get("change", ""), [gained, lost])
-    page, rows = page_of_rows(request, pl.concat(chosen).lazy().filter(containing(request, *PAIR, *LABELS)))
+    counts = {"gained": gained.height, "lost": lost.height, "kept": new.height - gained.height}
+    return Indexed(pl.concat([gained, lost])), counts
+
+
+def _difference(request: HttpRequest, before: Result, after: Result) -> dict[str, Any]:
+    changed, counts = _differences.get((before.folder, after.folder), lambda: _changed(before, after))
+    change = request.GET.get("change", "")
+    chosen = pl.col("change") == change if change in ("gained", "lost") else pl.lit(True)
+    page, rows = page_where(request, changed.table, chosen, found_in(request, changed, *SEARCHED))
     rows = rows.with_columns(before=results.load(before).scores(rows), after=results.load(after).scores(rows))
 
     def url(source: str, target: str) -> str:
@@ -87,7 +95,7 @@ def _difference(request: HttpRequest, before: Result, after: Result) -> dict[str
         return reverse("editor:trees", args=[before.pk, after.pk], query=query)
 
     return {
-        "counts": {"gained": gained.height, "lost": lost.height, "kept": new.height - gained.height},
+        "counts": counts,
         "other_data": (before.source, before.target) != (after.source, after.target),
         "page": page,
         "pairs": named_pairs(rows, after.source, after.target, url),

@@ -133,7 +133,7 @@ def overruled(run: linking.Run, pairs: Indexed, decisions: pl.DataFrame) -> Inde
         ends = near.to_dict()
         if run.report.duplicates:
             ends = dict.fromkeys(PAIR, pl.concat(ends.values()))
-        rows = pairs.rows(**ends)
+        rows = pairs.near(**ends)
         near = pairs.table.select(PAIR)[rows]
     patch = overrule(replace(run, pairs=pairs.table[rows]), decisions).pairs
     return pairs.patched(rows, patch, "status", "decision")

@@ -93,13 +93,13 @@ def _latest_revisions(project: Project) -> list[tuple[Linkset, LinksetRevision, 
     latest = LinksetRevision.objects.filter(linkset__project=project, pk=Subquery(newest)).order_by("linkset")
     latest = latest.select_related("linkset__project")
     latest = latest.prefetch_related(Prefetch("checks", Check.objects.all()[:1], to_attr="last_checks"))
-    return [(each.linkset, each, next(iter(each.last_checks), None)) for each in latest]  # type: ignore[attr-defined]
+    return [(each.linkset, each, next(iter(each.last_checks), None)) for each in latest]
 
 
 def _with_previews(project: Project) -> list[tuple[Replica, Preview | None]]:
     last = Prefetch("previews", Preview.objects.exclude(summary={})[:1], to_attr="last_previews")
     replicas = project.replicas.select_related("source", "target").prefetch_related(last)
-    return [(each, next(iter(each.last_previews), None)) for each in replicas]  # type: ignore[attr-defined]
+    return [(each, next(iter(each.last_previews), None)) for each in replicas]
 
 
 @require_POST

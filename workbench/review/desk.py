@@ -27,7 +27,7 @@ from workbench.ui.pairs import named_pairs
 from workbench.ui.requests import user_of
 
 MAX_RIVALS = 9  # one for each digit key
-MAX_HANDED = 6  # pairs handed to a desk at once
+MAX_HANDED = 3  # pairs handed to a desk at once
 
 
 def page(request: HttpRequest, queue: Queue, template: str, **context: Any) -> HttpResponse:

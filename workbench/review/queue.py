@@ -192,7 +192,7 @@ def as_table(pairs: Sequence[tuple[str, str]]) -> pl.DataFrame:
 
 def _located(pairs: Indexed, some: pl.DataFrame) -> pl.DataFrame:
     """Those of `some` that are among the pairs, with their `row`."""
-    rows = pairs.rows(source=some["source"])
+    rows = pairs.near(source=some["source"])
     near = pairs.table.select(PAIR)[rows].with_columns(row=rows)
     return some.join(near, on=PAIR, maintain_order="left")
 
