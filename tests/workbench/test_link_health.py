@@ -72,6 +72,8 @@ def test_applying_carries_decisions_and_sends_fallen_links_to_the_desk(curator, 
     card = curator.post(desk + "next/").json()
     assert card["left"] == 1
     assert "no longer scores this as a link" in card["html"]
+    assert "What changed in" in card["html"]
+    assert 'class="removed"' in card["html"]
     curator.post(
         desk + "decide/", {"source": row("ours", 3), "target": row("theirs", "c"), "verdict": "reject"}
     )

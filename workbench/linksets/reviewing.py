@@ -1,5 +1,6 @@
 """Links that a repair left in doubt, on the review desk."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,17 +10,22 @@ from django.shortcuts import get_object_or_404
 
 from linking.evaluation import PAIR
 from workbench.caching import Indexed, Recent
-from workbench.datasets.lookup import catalogue_of, described
+from workbench.datasets.lookup import catalogue_of
 from workbench.datasets.models import Version
 from workbench.linksets import keeping
+from workbench.linksets.drift import Drift, drifts_of, side_of
 from workbench.linksets.models import Linkset, LinksetRevision
 from workbench.linksets.views import context_of
 from workbench.review import ledger
 from workbench.review.queue import Evidence, Queue
-from workbench.ui.aligned import Side, align
-from workbench.ui.names import names_in
+from workbench.ui.aligned import align
 
 _undecided: Recent[Indexed] = Recent(4, 2_000_000, len)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Doubted(Evidence):
+    drifts: list[Drift]
 
 
 def queue(pk: int) -> Queue:
@@ -51,9 +57,11 @@ def queue(pk: int) -> Queue:
         target=target,
         settle=partial(_settle, latest),
         automatic=links.filter(pl.col("doubt").is_null(), ~pl.col("held")),
-        evidence=partial(_evidence, source, target),
+        evidence=partial(_evidence, latest),
         counterparts=lambda: catalogue_of(target).collect()["resource"],
         changed=changed,
+        card="linksets/_card.html",
+        done="linksets/_done.html",
     )
 
 
@@ -85,9 +93,8 @@ def _as_pairs(links: pl.DataFrame) -> pl.DataFrame:
     return pairs.select(*PAIR, "score", "source_label", "target_label", status=status, reason="doubt")
 
 
-def _evidence(source: Version, target: Version, *terms: str) -> Evidence:
-    sides = []
-    for version, term in zip((source, target), terms, strict=True):
-        triples = described(version, [term])
-        sides.append(Side(term, triples, names_in([version], [*triples["p"], *triples["o"]])))
-    return Evidence([], None, descriptions=[align(side, None) for side in sides])
+def _evidence(latest: LinksetRevision, *terms: str) -> _Doubted:
+    sides = map(side_of, keeping.ends_of(latest), terms)
+    in_doubt = keeping.load(latest).links.having(source=pl.Series(terms[:1]))["doubt"].count()
+    drifts = drifts_of(latest, *terms) if in_doubt else []
+    return _Doubted([], None, descriptions=[align(side, None) for side in sides], drifts=drifts)
