@@ -260,11 +260,11 @@ def time_keys(visitor: Visitor) -> None:
         )
         page.set_default_timeout(300_000)
         for queue, desk in _desks(visitor.ids).items():
-            # Few moves are in doubt, so those are taken from a spot check.
-            sample = queue == "moves" and server.post(desk + "spot-check/", {"size": 400})
-            page.goto(sample.headers["Location"] if sample else desk)
-            page.wait_for_selector("#desk [data-source]")
             for pause in PACES:
+                # Few moves are in doubt, so those are taken from a spot check.
+                sample = queue == "moves" and server.post(desk + "spot-check/", {"size": 400})
+                page.goto(sample.headers["Location"] if sample else desk)
+                page.wait_for_selector("#desk [data-source]")
                 start = server.cpu_seconds()
                 times = [page.evaluate(PRESS, [visitor.draw.choice("aar"), pause]) for _ in range(KEYS)]
                 if None in times:

@@ -109,10 +109,10 @@ class Results:
         return {name: counts.get(name, 0) for name in CLASSES} | to_review | self.stored.triple_counts
 
 
-_stored: Recent[Stored] = Recent(16, MOST_RESOURCES, lambda stored: len(stored.touched))
-_results: Recent[Results] = Recent(16, MOST_RESOURCES, lambda results: len(results.stored.touched))
-_steady: Recent[Part] = Recent(16, MOST_RESOURCES, lambda part: len(part.stored.touched))
-_in_play: Recent[Part] = Recent(16, MOST_RESOURCES, lambda part: len(part.stored.touched))
+_stored: Recent[Stored] = Recent(64, MOST_RESOURCES, lambda stored: len(stored.touched))
+_results: Recent[Results] = Recent(64, MOST_RESOURCES, lambda results: len(results.stored.touched))
+_steady: Recent[Part] = Recent(64, MOST_RESOURCES, lambda part: len(part.stored.touched))
+_in_play: Recent[Part] = Recent(64, MOST_RESOURCES, lambda part: len(part.stored.touched))
 
 
 def stored(comparison: Comparison) -> Stored:
