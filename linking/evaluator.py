@@ -354,10 +354,11 @@ def needs_rivals(node: Node) -> bool:
 
 def value_pairs(left: Bags, right: Bags, first: Rows, second: Rows) -> tuple[Rows, Rows, Rows]:
     """Every two values of each pair of entities: the pair's position, and the values' positions."""
-    if (left.counts[first] == 1).all() and (right.counts[second] == 1).all():
-        return np.arange(len(first)), left.ids[left.offsets[first]], right.ids[right.offsets[second]]
-    pair, row, column = crossed(left.counts, right.counts, first, second)
-    return pair, left.ids[left.offsets[first][pair] + row], right.ids[right.offsets[second][pair] + column]
+    pair, i, j = np.arange(len(first)), left.offsets[first], right.offsets[second]
+    if not ((left.counts[first] == 1).all() and (right.counts[second] == 1).all()):
+        pair, row, column = crossed(left.counts, right.counts, first, second)
+        i, j = i[pair] + row, j[pair] + column
+    return pair, left.ids[i].astype(np.int64), right.ids[j].astype(np.int64)
 
 
 def _paths(value: Input) -> set[Path]:

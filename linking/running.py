@@ -6,6 +6,7 @@ processes, each with an evaluator of its own that is given what the first one `l
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -79,9 +80,11 @@ class Scored:
 
 def evaluator_for(interlink: Interlink, source: Data, target: Data, prefixes: Mapping[str, str]) -> Evaluator:
     """The rule on the entities that the interlink selects. Equal selections share their entities."""
-    ends = (source, interlink.source), (target, interlink.target)
-    each = map if source is target else threaded
-    left, right = each(lambda end: choose(*end, prefixes), ends)
+    ends = (
+        partial(choose, source, interlink.source, prefixes),
+        partial(choose, target, interlink.target, prefixes),
+    )
+    left, right = (end() for end in ends) if source is target else threaded(lambda end: end(), ends)
     return Evaluator(
         interlink.rule, left, left if source is target and left.terms.equals(right.terms) else right
     )

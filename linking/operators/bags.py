@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 Integers = NDArray[np.integer[Any]]
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 WORD = r"[\p{L}\p{M}\p{N}]+"
 THREADS = min(os.cpu_count() or 1, 4)  # each holds a batch in memory

@@ -139,7 +139,7 @@ def _code_distance(left: Bags, right: Bags, learned: pl.DataFrame) -> Measure:
         if len(pair):
             codes = first.ids[first.offsets[i][pair] + row], second.ids[second.offsets[j][pair] + column]
             np.fmax.at(best, pair, table[codes])
-        return 1 - best
+        return np.asarray(1 - best)
 
     return in_parts(measure, lambda i, j: first.counts[i].astype(np.int64) * second.counts[j])
 
