@@ -9,7 +9,7 @@ import polars as pl
 from pyoxigraph import Quad, RdfFormat, parse, serialize
 
 from triples.limits import TERM_LENGTH
-from triples.streams import joined, pieces_of
+from triples.streams import PIECE, joined, pieces_of
 
 TRIPLE_TERM = "RDF 1.2 triple terms are not supported. State them with rdf:Statement instead."
 BATCH = 200_000
@@ -20,6 +20,9 @@ TERMS = pl.col("line").str.head(-len(" .")).str.splitn(" ", 3).struct.rename_fie
 
 def split_lines(content: bytes) -> pl.DataFrame:
     """One row, in the column `line`, for each line of UTF-8 text."""
+    if any(content.find(b"\n", at, at + PIECE) < 0 for at in range(0, len(content) - PIECE, PIECE)):
+        # Polars reserves 25 times the length of a long line.
+        return pl.DataFrame({"line": [line.decode() for line in content.splitlines()]})
     if content.startswith((b"<", b"_")):
         return pl.read_lines(content)
     # Polars would unpack text that happens to start as an archive does, such as "x^".

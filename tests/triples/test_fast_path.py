@@ -87,6 +87,7 @@ def test_every_odd_character_in_every_place_is_treated_as_the_parser_treats_it(p
         [f"{PLAIN[0]} {PLAIN[1]}"],
         ["x^2 is no triple, though it starts as a zlib archive does", PLAIN[0]],
         ["\ufeff" + PLAIN[0]],
+        [PLAIN[0], "", f'{ex("a")} {ex("p")} "{"é" * (1 << 20)}" .', "no", PLAIN[1]],
     ],
 )
 def test_each_line_stands_alone(lines):
