@@ -14,6 +14,7 @@ from triples.terms import FINGERPRINT, HAS_BLANK, SPO, Table, as_number
 from triples.write import write_parquet
 
 NAME = OWNER.otherwise("s")  # a triple's resource, or else its blank subject
+SLICE = 500_000  # runs that are joined at a time, so that the hash tables stay small
 
 
 @dataclass(frozen=True)
@@ -26,17 +27,14 @@ class Changed:
 def changed(old: Table, new: Table, part: int = 0, parts: int = 1) -> Changed:
     """What differs in one share of the resources. Every share is for `combined`."""
     before, after = (_runs(version, part, parts) for version in (old, new))
-    was, now = pl.col("digest"), pl.col("digest_right")
-    digests = [runs.lazy().group_by("key").agg(pl.col("digest").sum()) for runs in (before, after)]
-    keys = (
-        digests[0]
-        .join(digests[1], on="key", how="full", coalesce=True)
-        .filter(was.ne_missing(now))
-        .select("key", edited=was.is_not_null() & now.is_not_null())
-        .collect()
+    slices = 1 + (before.height + after.height) // SLICE
+    before, after = (runs.with_columns(slice=pl.col("key").hash() % slices) for runs in (before, after))
+    old_runs, new_runs = zip(
+        *(_differing(before.filter(slice=n), after.filter(slice=n)) for n in range(slices)), strict=True
     )
-    gone, old_rows, vanished = _rows(old, before.join(keys, on="key", maintain_order="left"))
-    fresh, new_rows, appeared = _rows(new, after.join(keys, on="key", maintain_order="left"))
+    del before, after
+    gone, old_rows, vanished = _rows(old, pl.concat(old_runs))
+    fresh, new_rows, appeared = _rows(new, pl.concat(new_runs))
     lost, gained = old_rows.join(new_rows, on=SPO, how="anti"), new_rows.join(old_rows, on=SPO, how="anti")
     edited = pl.concat([lost, gained]).select(resource=OWNER).drop_nulls().unique()
     resources = [
@@ -94,6 +92,19 @@ def _runs(version: Table, part: int, parts: int) -> pl.DataFrame:
         )
         found.append(runs.filter(pl.col("key") % parts == part) if parts > 1 else runs)
     return pl.concat(found)
+
+
+def _differing(before: pl.DataFrame, after: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The runs whose keys have another digest on the other side, and so were `edited`, or have none."""
+    was, now = pl.col("digest"), pl.col("digest_right")
+    old, new = (runs.lazy().group_by("key").agg(was.sum()) for runs in (before, after))
+    keys = (
+        old.join(new, on="key", how="full", coalesce=True)
+        .filter(was.ne_missing(now))
+        .select("key", edited=was.is_not_null() & now.is_not_null())
+        .collect()
+    )
+    return before.join(keys, on="key"), after.join(keys, on="key")
 
 
 def _rows(version: Table, runs: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:

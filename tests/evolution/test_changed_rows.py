@@ -47,6 +47,7 @@ def test_a_difference_too_large_for_memory_gives_the_same_comparison(monkeypatch
     old, new = table([(A, P, '"Mill"'), (B, P, A)]), table([(B, P, C), (C, P, '"Mill"'), (B, Q, '"1"')])
     held = compare(old, new)
     monkeypatch.setattr("evolution.difference.IN_MEMORY", 0)
+    monkeypatch.setattr("evolution.changed.SLICE", 2)
     lazy = compare(old, new)
     assert lazy.changes.equals(held.changes)
     assert lazy.delta.added.equals(new)
