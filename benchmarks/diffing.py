@@ -27,16 +27,18 @@ print(len(removed), len(added))
 """
 # The jobs that an upload starts, run here as a worker would run them. The upload itself is not timed.
 JOBS = """
-import dataclasses, json, sys, time
+import json, sys, time
 from django.core.files import File
+from django.core.management import call_command
 from workbench.datasets.importing import start_import
 from workbench.jobs import running
+call_command("migrate", verbosity=0)
 dataset = Project.objects.create(name="Persons").datasets.create(name="Persons")
 start_import(dataset, [(name, [File(open(path, "rb"), name)]) for name, path in {files!r}])
 start, cpu_start = time.perf_counter(), time.process_time()
 while job := Job.objects.ready().last():
     running.run(job.pk)
-print(json.dumps([time.perf_counter() - start, time.process_time() - cpu_start, dataset.versions.count()]))
+print(json.dumps([time.perf_counter() - start, time.process_time() - cpu_start]))
 assert not Job.objects.exclude(state="done")
 """
 
@@ -81,7 +83,7 @@ def as_jobs(scale: float, repeats: int) -> None:
         with tempfile.TemporaryDirectory() as home:
             own = COMPILED | {"MOORLINE_HOME": home, "DATABASE_URL": "", "REDIS_URL": ""}
             whole = measure(MOORLINE, "manage", "shell", "-c", JOBS.format(files=files), environment=own)
-        seconds, cpu_seconds, _ = json.loads(whole.output.splitlines()[-1])
+        seconds, cpu_seconds = json.loads(whole.output.splitlines()[-1])
         runs.append(Measured(seconds, cpu_seconds, whole.gigabytes, ""))
     jobs, command = min(runs, key=lambda run: run.seconds), diff_persons(scale, repeats)[0]
     ratio = f"{jobs.seconds / command.seconds:.2f} times the time of the command"
