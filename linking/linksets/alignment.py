@@ -99,8 +99,8 @@ def write_alignment(links: pl.DataFrame, path: Path, about: About) -> None:
         f"    <onto1>{_ontology(about.source, about.source_base)}</onto1>\n"
         f"    <onto2>{_ontology(about.target, about.target_base)}</onto2>\n"
     )
-    cells = links.lazy().select(pl.concat_str(lines, separator="\n", ignore_nulls=True))
-    write_lines(path, head, cells, "  </Alignment>\n</rdf:RDF>\n")
+    cell = pl.concat_str(lines, separator="\n", ignore_nulls=True)
+    write_lines(path, head, links, cell, "  </Alignment>\n</rdf:RDF>\n")
 
 
 def _ontology(dataset: str | None, base: str) -> str:

@@ -72,10 +72,11 @@ def parse_scores(rows: pl.DataFrame, file: str) -> pl.DataFrame:
     return rows.with_columns(score=pl.when(~absent).then(score.clip(0, 1)))
 
 
-def write_lines(path: Path, head: str, lines: pl.LazyFrame, tail: str = "") -> None:
-    """Write a frame's one column between two texts, a batch at a time."""
+def write_lines(path: Path, head: str, rows: pl.DataFrame, text: pl.Expr, tail: str = "") -> None:
+    """Write the text of each row between two others, without ever holding much of it."""
     with writing(path) as partial, partial.open("wb") as stream:
         stream.write(head.encode())
         stream.flush()
-        lines.sink_csv(stream, include_header=False, quote_style="never")
+        for batch in rows.iter_slices(10_000):
+            batch.select(text).write_csv(stream, include_header=False, quote_style="never")
         stream.write(tail.encode())

@@ -68,8 +68,10 @@ def _resolve(column: str, base: str) -> pl.Expr:
     return pl.coalesce(from_written(written.map_elements(unquote, pl.String), base), term).alias(column)
 
 
-def _statements(links: pl.DataFrame, about: About, *, reified: bool, turtle: bool) -> pl.LazyFrame:
-    """The text that states each link."""
+def _statements(
+    links: pl.DataFrame, about: About, *, reified: bool, turtle: bool
+) -> tuple[pl.DataFrame, pl.Expr]:
+    """A row for each link, and the text that states it."""
 
     def name(term: str) -> str:
         fitting = (
@@ -97,28 +99,24 @@ def _statements(links: pl.DataFrame, about: About, *, reified: bool, turtle: boo
     # Only owl:sameAs has an opposite. Any other negative link is an owl:NegativePropertyAssertion.
     different = ~pl.col("positive") & (pl.col("link_type") == SAME_AS)
     names = {term: name(term) for term in links["link_type"].unique()}
-    rows = (
-        links.lazy()
-        .with_row_index("number", 1)
-        .with_columns(
-            link_type=pl.when(different)
-            .then(pl.lit(name(DIFFERENT_FROM)))
-            .otherwise(pl.col("link_type").replace(names)),
-            stated=pl.col("positive") | different,
-        )
+    rows = links.with_row_index("number", 1).with_columns(
+        link_type=pl.when(different)
+        .then(pl.lit(name(DIFFERENT_FROM)))
+        .otherwise(pl.col("link_type").replace(names)),
+        stated=pl.col("positive") | different,
     )
     stated = pl.format("{} {} {} .", *KEY)
     if reified:
         stated += "\n" + describe(f"<{RDF}Statement>", STATEMENT)
     denied = describe(f"<{OWL}NegativePropertyAssertion>", DENIAL)
-    return rows.select(pl.when("stated").then(stated).otherwise(denied))
+    return rows, pl.when("stated").then(stated).otherwise(denied)
 
 
 def write_rdf(links: pl.DataFrame, path: Path, about: About, *, reified: bool, turtle: bool) -> None:
     head = (
         "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in PREFIXES.items()) + "\n" if turtle else ""
     )
-    write_lines(path, head, _statements(links, about, reified=reified, turtle=turtle))
+    write_lines(path, head, *_statements(links, about, reified=reified, turtle=turtle))
 
 
 def write_update(links: pl.DataFrame, path: Path, about: About) -> None:
@@ -129,4 +127,4 @@ def write_update(links: pl.DataFrame, path: Path, about: About) -> None:
         except ValueError as error:
             raise InputError(f"the graph “{about.graph}” is not an absolute IRI: {error}.") from error
         head, tail = f"INSERT DATA {{ GRAPH {graph} {{\n", "} }\n"
-    write_lines(path, head, _statements(links, about, reified=False, turtle=False), tail)
+    write_lines(path, head, *_statements(links, about, reified=False, turtle=False), tail)
