@@ -78,6 +78,7 @@ def shortlist(
     rarity = (100 * (len(appeared) / pl.col("len")).log()).cast(pl.Int64)
     asked = asked.join(held.group_by("key").len(), on="key").with_columns(rarity=rarity)
     proposed = _best(held.lazy().join(asked.lazy().filter(pl.col("len") <= RARE), on="key"), PROPOSED)
+    held = held.filter(pl.col("new").is_in(proposed["new"].implode()))
     holding = pl.col("new").hash() ^ pl.col("key")
     shared = proposed.lazy().join(asked.lazy(), on="id").join(held.lazy(), on=holding, how="semi")
     return appeared.filter(ids.is_in(_best(shared, SHORTLIST)["new"].implode()))
