@@ -20,6 +20,8 @@ Long work answers with a job. Ask for it until its `state` is `done`, `failed` o
 
 
 class Page(Swagger):
+    template = "api/reference.html"
+
     def render_page(self, request: HttpRequest, api: NinjaAPI, **path: Any) -> HttpResponse:
         response = super().render_page(request, api, **path)
         # Swagger UI's stylesheet carries its own icons.
@@ -49,7 +51,7 @@ api = Api(
     description=DESCRIPTION,
     urls_namespace="api",
     docs_url="/",
-    docs=Page(),
+    docs=Page({"deepLinking": False}),  # which puts links inside buttons
     auth=Bearer(),
     parser=errors.StorableText(),
 )
