@@ -96,3 +96,17 @@ def test_an_uploaded_redirects_file_reaches_the_matcher(curator, upload, work):
     )
     work()
     assert renewed(curator, url) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_resource_of_one_version_opens_and_long_iris_show_where_they_differ(curator, upload):
+    deep = f"{EX}ontologies/of/the/northern/coast/and/its/islands/"
+    light = '<{}> :name "Gull Light" ; :near <{}://example.org/Skerry> ; :built 1851 ; :colour "white" .'
+    old, new = light.format(deep + "gull", "http"), light.format(deep + "17", "https")
+    upload({"old.ttl": PREFIX + old, "new.ttl": PREFIX + new + ' :pier :name "Pier" .'})
+    comparison = Comparison.objects.get()
+    listed = curator.get(url := comparison.get_absolute_url()).text
+    assert "…/islands/<mark>17</mark>" in listed
+    assert "<mark>https</mark>://example.org/Skerry" in listed
+    assert "Only in the new version" in curator.get(url + "resource/", {"new": EX + "pier"}).text
+    assert "1 resource · 4 triples" in curator.get(comparison.project.get_absolute_url()).text
