@@ -3,7 +3,7 @@ BIN = .venv/bin
 PIP = $(BIN)/python -m pip --quiet --disable-pip-version-check
 PYTEST = $(BIN)/pytest --numprocesses=2 --dist=loadfile
 
-.PHONY: run test test-services test-slow lint lock
+.PHONY: run test test-services test-slow lint bench lock
 
 run: .venv/installed
 	$(BIN)/moorline serve --demo $(ARGS)
@@ -31,6 +31,17 @@ lint: .venv/installed
 	$(PIP) install --requirement requirements.lock
 	$(PIP) install --no-deps --no-build-isolation --editable .
 	$(BIN)/python -m compileall -q triples linking evolution workbench
+	touch $@
+
+# Splink has an environment of its own, so that it changes no version that Moorline is tested with.
+bench: .venv/installed build/peers/installed
+	$(BIN)/python -m benchmarks.diffing
+	$(BIN)/python -m benchmarks.fast_linking
+	$(BIN)/python -m benchmarks.pages
+
+build/peers/installed:
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/pip --quiet install pandas 'splink>=5,<6'
 	touch $@
 
 # Resolve pyproject.toml afresh. Run it on the oldest Python that Moorline supports.

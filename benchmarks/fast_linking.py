@@ -2,7 +2,7 @@
 
     python -m benchmarks.fast_linking [ROW ...]
 
-Splink runs in the environment build/peers, or else in this one, which then needs the `bench` extra.
+Splink runs in the environment build/peers, which `make bench` creates, or else in this one.
 """
 
 import argparse

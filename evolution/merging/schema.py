@@ -9,10 +9,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from evolution.rdfs import closure
+from linking.spec import SAME_AS
 from triples.terms import OWL, RDF, RDFS, SPO, TYPE, Table, is_iri, language
 
 SUBCLASS, DISJOINT, MEMBERS = f"<{RDFS}subClassOf>", f"<{OWL}disjointWith>", f"<{OWL}members>"
-SAME_AS, DIFFERENT = f"<{OWL}sameAs>", f"<{OWL}differentFrom>"
+DIFFERENT = f"<{OWL}differentFrom>"
 FUNCTIONAL, ALL_DISJOINT = f"<{OWL}FunctionalProperty>", f"<{OWL}AllDisjointClasses>"
 FIRST, REST = f"<{RDF}first>", f"<{RDF}rest>"
 PAIR = pl.Schema({"s": pl.String, "o": pl.String})

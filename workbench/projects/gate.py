@@ -7,6 +7,7 @@ from typing import Any
 
 from django.apps import apps
 from django.contrib import messages
+from django.contrib.messages.storage.base import Message
 from django.core.exceptions import PermissionDenied
 from django.db.models import F, Model
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -81,7 +82,7 @@ def _succeeded(request: HttpRequest, response: HttpResponseBase, unread: int) ->
     return all(message.level < messages.WARNING for message in _messages(request)[unread:])
 
 
-def _messages(request: HttpRequest) -> list[messages.Message]:
+def _messages(request: HttpRequest) -> list[Message]:
     storage: Any = messages.get_messages(request)
     waiting = list(storage)
     storage.used = False  # they are still to be shown
