@@ -79,6 +79,7 @@ def moves_and_others(difference: Difference, accepted: pl.DataFrame) -> tuple[pl
 
 def rewritten(descriptions: pl.DataFrame, moves: pl.DataFrame) -> pl.DataFrame:
     """Descriptions (s, p, o, owner) with every moved IRI replaced, and blank nodes labelled to suit."""
+    descriptions = descriptions.rechunk()  # `replace` builds its table anew for every chunk
     moved = descriptions.select(pl.col(*SPO, "owner").replace(moves["old"], moves["new"])).unique()
     ground, moved = moved.filter(~HAS_BLANK), moved.filter(HAS_BLANK)
     # Each owner gets its own copy of a shared component. Its name goes along in the predicate, since

@@ -22,7 +22,7 @@ COMPONENT = pl.when(is_blank(S)).then(S).when(is_blank(O)).then(O).str.extract(r
 
 def label_blanks(triples: pl.DataFrame) -> pl.DataFrame:
     """The same graph with every blank node labelled by content. It must hold no triple twice."""
-    blank = triples.filter(HAS_BLANK).select(SPO)
+    blank = triples.filter(HAS_BLANK).select(SPO).rechunk()  # or `replace` builds a table for each chunk
     if blank.is_empty():
         return triples.select(SPO)
     nodes = _positions(_components(blank), blank)
