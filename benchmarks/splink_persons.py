@@ -3,7 +3,7 @@
     python benchmarks/splink_persons.py FOLDER LINKS.csv
 
 The model is the ordinary one for people: chosen blocking rules and comparisons, trained by EM. It needs the
-`bench` extra and nothing of Moorline, so it can run in an environment of its own.
+packages splink and pandas, and nothing of Moorline, so it can run in an environment of its own.
 """
 
 import argparse

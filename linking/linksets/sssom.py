@@ -112,7 +112,7 @@ def write_sssom(links: pl.DataFrame, path: Path, about: About) -> None:
 
     curies, prefixes = _compress(links, about)
     justification = extra("justification").fill_null(about.justification)
-    table = links.select(
+    table = links.lazy().select(
         curies["source"].alias("subject_id"),
         extra("source_label").alias("subject_label"),
         curies["link_type"].alias("predicate_id"),
@@ -125,7 +125,8 @@ def write_sssom(links: pl.DataFrame, path: Path, about: About) -> None:
         comment=extra("comment"),
     )
     required = [*IDS.values(), "mapping_justification"]
-    table = table.select(column.name for column in table if column.name in required or column.count())
+    filled = table.drop(required).count().collect(engine="streaming")
+    table = table.drop(column.name for column in filled if not column.item())
     joined = about.source and about.target and f"Links from {about.source} to {about.target}"
     metadata = {
         "curie_map": dict(sorted(prefixes.items())),
@@ -143,10 +144,10 @@ def write_sssom(links: pl.DataFrame, path: Path, about: About) -> None:
     with writing(path) as partial, partial.open("wb") as stream:
         stream.write(header.encode())
         stream.flush()
-        table.lazy().with_columns(guarded(pl.col(pl.String))).sink_csv(stream, separator="\t")
+        table.with_columns(guarded(pl.col(pl.String))).sink_csv(stream, separator="\t")
 
 
-def _compress(links: pl.DataFrame, about: About) -> tuple[dict[str, pl.Series], dict[str, str]]:
+def _compress(links: pl.DataFrame, about: About) -> tuple[dict[str, pl.Expr], dict[str, str]]:
     """The CURIEs of the three columns of terms, and the prefixes that they use."""
     rows = {"source": f"{about.source_base}row/", "target": f"{about.target_base}row/"}
     offered = {**well_known(), **rows, **about.prefixes, **BUILT_IN}
@@ -160,10 +161,9 @@ def _compress(links: pl.DataFrame, about: About) -> tuple[dict[str, pl.Series], 
         start = pl.coalesce(iri.str.extract(f"^({longest_first})."), namespace(pl.col(column)))
         # The sssom package drops a CURIE that is not ASCII, and percent-encoding makes another IRI.
         start = pl.max_horizontal(start, iri.str.extract(r"^(.*[^\x00-\x7F])"))
-        split = links.select(iri=iri, start=start)
-        for found in split["start"].unique(maintain_order=True):
+        starts = links.lazy().select(start).unique(maintain_order=True).collect(engine="streaming")
+        for found in starts.to_series():
             known[found] = known.get(found) or next(unused)
             used[known[found]] = found
-        local = pl.col("iri").str.strip_prefix(pl.col("start"))
-        curies[column] = split.select(pl.col("start").replace(known) + ":" + local).to_series()
+        curies[column] = start.replace(dict(known)) + ":" + iri.str.strip_prefix(start)
     return curies, used
