@@ -108,7 +108,8 @@ def test_users_text_stays_text_in_every_page_and_download(curator, upload, work)
             if "&lt;planted" in page:
                 showing.add(view.partition(":")[0])
     assert showing >= {"projects", "datasets", "changes", "links", "editor", "review", "replicas"}
-    assert files >= {"report.html", "release-notes.md", "links.csv", "-planted-.ttl"}
+    assert files >= {"report.html", "release-notes.md", "-planted-.ttl"}
+    assert any("planted" in name and name.endswith(".csv") for name in files)  # links, named after their task
 
     # This form quotes the spec in the help of a field.
     spec = SimpleUploadedFile("spec.xml", SPEC.encode())

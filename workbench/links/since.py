@@ -32,7 +32,7 @@ def since(request: HttpRequest, pk: int) -> HttpResponse:
     # A comparison's `summary_of` names all that its changes depend on.
     stamp = (ledger.revision(result.ledger_id), *(each.summary_of for route in routes for each in route))
     gained, lost = _differences.get(result.folder, lambda: _difference(earlier, result, routes), stamp)
-    losing = request.GET.get("show") == "lost"
+    losing = request.GET.get("show", "gained" if len(gained) else "lost") == "lost"
     owner, listed = (earlier, lost) if losing else (result, gained)
     page, rows = page_where(request, listed.table, found_in(request, listed, *SEARCHED))
     context = {"earlier": earlier, "gained": len(gained), "lost": len(lost), "losing": losing}
