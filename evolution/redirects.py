@@ -11,9 +11,9 @@ from triples.reading import DEFAULT_BASE, ReadOptions, read
 from triples.terms import TYPE, is_iri, local_name
 
 
-def read_redirects(path: Path, base: str = DEFAULT_BASE) -> pl.DataFrame:
+def read_redirects(path: Path | str, base: str = DEFAULT_BASE) -> pl.DataFrame:
     """The columns old and new, from a table of pairs or from RDF. `base` is the versions' own."""
-    if detect(path) in TABLES:
+    if detect(path := Path(path)) in TABLES:
         from linking.linksets.tabular import read_table  # a plain diff need not wait for that package
 
         found = read_table(path, base, base).filter("positive").select(old="source", new="target")

@@ -112,11 +112,11 @@ def read(files: Files, options: ReadOptions | None = None) -> pl.DataFrame:
 
 
 def ingest(
-    files: Files, table: Path, options: ReadOptions | None = None, progress: Progress = silent
+    files: Files, table: Path | str, options: ReadOptions | None = None, progress: Progress = silent
 ) -> ImportReport:
     """Stream files, folders and archives into the Parquet file `table`. It appears if all can be read."""
     paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
-    with workspace(table) as folder:
+    with workspace(table := Path(table)) as folder:
         return combine(paths, Path(folder), table, options or ReadOptions(), progress)
 
 

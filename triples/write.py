@@ -9,9 +9,9 @@ from triples.formulas import guarded
 from triples.terms import SPO, Table
 
 
-def write_ntriples(triples: Table, path: Path) -> None:
+def write_ntriples(triples: Table, path: Path | str) -> None:
     """Write the triples as canonical N-Triples, which is also Turtle and N3."""
-    with writing(path) as partial:
+    with writing(Path(path)) as partial:
         rows = triples.lazy().select(*SPO, end=pl.lit("."))
         rows.sink_csv(partial, include_header=False, separator=" ", quote_style="never")
 

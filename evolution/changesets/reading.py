@@ -22,12 +22,12 @@ EXPECTED = (
 _SPARQL = r"(?im)^[^\S\n]*+(?:(?:INSERT|DELETE)\s*(?:DATA|WHERE|\{)|(?:LOAD|CLEAR|DROP|WITH)\s)"
 
 
-def read_changes(path: Path, options: ReadOptions | None = None) -> list[Changeset]:
+def read_changes(path: Path | str, options: ReadOptions | None = None) -> list[Changeset]:
     """The changesets in a file or folder, in order and as they came. Each is a `Delta`.
 
     Of the options, `base` resolves relative IRIs, and `graph` chooses among a patch's quads.
     """
-    options = options or ReadOptions()
+    path, options = Path(path), options or ReadOptions()
     if not (path.is_dir() or is_archive(path)):
         return _read_file(path, options)
     with unpacked(path) as folder:

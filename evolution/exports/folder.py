@@ -16,7 +16,8 @@ from triples.write import write_ntriples
 RECORD = "delta.json"
 
 
-def write_delta(delta: Delta | LazyDelta, folder: Path) -> None:
+def write_delta(delta: Delta | LazyDelta, folder: Path | str) -> None:
+    folder = Path(folder)
     write_ntriples(delta.added, folder / "added.nt")
     write_ntriples(delta.removed, folder / "removed.nt")
     write_record(delta, folder / RECORD)
@@ -28,9 +29,9 @@ def sides_in(folder: Path) -> list[list[Path]]:
     return [[file for file in files if file.name.lower().startswith(name)] for name in ("removed.", "added.")]
 
 
-def read_delta(folder: Path, options: ReadOptions | None = None) -> Delta:
+def read_delta(folder: Path | str, options: ReadOptions | None = None) -> Delta:
     """The delta in a folder with `added.*` and `removed.*`, in any RDF format. One may be absent."""
-    sides = sides_in(folder)
+    sides = sides_in(folder := Path(folder))
     if not any(sides):
         raise InputError("is no folder with added.* or removed.* in it.", str(folder))
     kind, applicable = read_record(folder / RECORD)

@@ -80,9 +80,9 @@ EXPORTS = {
 FORMATS = [export.format for export in EXPORTS.values() if export.format]
 
 
-def write_release(release: Release, folder: Path, formats: Iterable[str] = ()) -> None:
+def write_release(release: Release, folder: Path | str, formats: Iterable[str] = ()) -> None:
     """Write what `write_comparison` does, and the named formats."""
-    wanted = {None, *formats}
+    folder, wanted = Path(folder), {None, *formats}
     for name, export in EXPORTS.items():
         if export.format not in wanted:
             continue
@@ -93,6 +93,6 @@ def write_release(release: Release, folder: Path, formats: Iterable[str] = ()) -
     write_record(release.chosen or NO_DELTA, folder / RECORD)
 
 
-def write_comparison(comparison: Comparison, folder: Path, *, base: str = DEFAULT_BASE) -> None:
+def write_comparison(comparison: Comparison, folder: Path | str, *, base: str = DEFAULT_BASE) -> None:
     """Write changes.csv, review.csv, added.nt, removed.nt, delta.json and summary.json."""
     write_release(Release(comparison, base), folder)
