@@ -1,6 +1,7 @@
 """A signed-in test client, and a real server with its worker for the browser."""
 
 import subprocess
+from functools import partial
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -63,7 +64,8 @@ def moorline():
 
 @pytest.fixture
 def serve():
-    return serving
+    """On SQLite, so that the home holds everything, and a test can stop the server and start it again."""
+    return partial(serving, on_services=False)
 
 
 @pytest.fixture(scope="session")

@@ -64,8 +64,8 @@ def installed(home, on_services=services.BY_DEFAULT, **variables):
 
 
 @contextmanager
-def serving(home, *options):
-    with installed(home) as installation:
+def serving(home, *options, on_services=services.BY_DEFAULT):
+    with installed(home, on_services) as installation:
         yield installation.serve(*options)
 
 

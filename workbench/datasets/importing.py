@@ -47,9 +47,8 @@ def earlier_table(dataset: Dataset) -> TableReport | None:
 
 def table_options(chosen: dict[str, Any], earlier: TableReport | None) -> TableOptions:
     """The options for what was chosen in a preview."""
-    return replace(
-        TableOptions(**chosen), spellings=tuple(chosen.get("spellings", {}).items()), earlier=earlier
-    )
+    fields: dict[str, Any] = chosen | {"spellings": tuple(chosen.get("spellings", {}).items())}
+    return TableOptions(**fields, earlier=earlier)
 
 
 def start_import(

@@ -77,7 +77,8 @@ class ResourceForm(forms.Form):
                 steps.append(("D", p, o))
                 if text.strip():
                     steps.append(("A", p, self._term(key, text, like=o)))
-        if (text := typed.get("value", "")) and (p := typed.get("predicate", "")):
+        text, p = str(typed.get("value", "")), str(typed.get("predicate", ""))
+        if text and p:
             like = f'""@{typed["language"].lower()}' if typed.get("language") else self._example(p)
             steps.append(("A", p, self._term("value", text, like)))
         elif text:
