@@ -1,5 +1,6 @@
 """Running the web server and a worker, which keeps the schedule too."""
 
+import gc
 import os
 import signal
 import socket
@@ -67,6 +68,7 @@ def run(host: str, port: int, *, demo: bool, open_browser: bool, with_worker: bo
         **_behind_proxy(),
     )
     server.channel_class = _Channel
+    gc.freeze()  # so that no request waits for a collection that goes through every imported module
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with _worker() if with_worker else nullcontext():
         if demo:

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import polars as pl
 
+from evolution.classify import CLASSES
 from evolution.edits import Edits, edits
 from triples.terms import as_iri, namespace
 from workbench.caching import Marks, Rows
@@ -35,6 +36,16 @@ class Facets:
         str, list[tuple[int, pl.DataFrame]]
     ]  # grouped as in `_Values`, each with its part's first row
     edits: pl.DataFrame  # key, kind, predicate, before, after
+
+    @cached_property
+    def _kinds(self) -> dict[str, Marks]:
+        return {kind: (self.listing["type"] == kind).to_numpy() for kind in CLASSES}
+
+    def of_kind(self, kind: str | None) -> Marks | bool:
+        return self._kinds.get(kind or "", True)
+
+    def kind_counts(self, marks: Marks) -> dict[str, int]:
+        return {kind: int(np.count_nonzero(marks & has_it)) for kind, has_it in self._kinds.items()}
 
     def having(self, chosen: Mapping[str, str]) -> Marks:
         """The changes that have the chosen value of each facet."""

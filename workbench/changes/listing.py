@@ -43,8 +43,7 @@ class Edit:
 def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     loaded, ignored = results.load(comparison), comparison.dataset.ignored
     facets, chosen, kind = facets_of(loaded), chosen_in(request.GET), request.GET.get("type")
-    kinds = facets.listing["type"]
-    of_kind = (kinds == kind).to_numpy() if kind in CLASSES else True
+    of_kind = facets.of_kind(kind)
     # The counts and the edits each say what a click on them would list, given the other filters.
     any_edit = facets.having({facet: chosen[facet] for facet in SELECTS if facet in chosen})
     any_edit &= np.concatenate(
@@ -71,7 +70,7 @@ def changes(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     context = {
         "page": page,
         "cards": cards.previews(comparison, loaded, rows, first=first),
-        "counts": dict(kinds.filter(any_kind).value_counts().iter_rows()),
+        "counts": facets.kind_counts(any_kind),
         "filtered": bool(chosen or kind in CLASSES or request.GET.get("q")),
         "selects": [
             (facet, everything, _options(facet, offered[facet], chosen.get(facet), names))

@@ -14,6 +14,7 @@ from django.urls import reverse
 from rapidfuzz.distance import OSA
 from whoosh import fields, index
 from whoosh.analysis import SpaceSeparatedTokenizer
+from whoosh.filedb.filestore import FileStorage
 from whoosh.query import Or, Term
 
 from triples.describe import label_properties
@@ -102,7 +103,7 @@ def candidates(version: Version, name: str, *, among: pl.Expr | None = None, lim
     allowed = None if among is None else set(rows.select("number").collect()["number"])
     found: dict[int, list[str]] = {}
     if (words := _words_in(name)) and allowed != set():  # to Whoosh, an empty filter is none
-        with index.open_dir(str(version.folder / FOLDER)).searcher() as searcher:
+        with _searcher(version) as searcher:
             reader = searcher.reader()
             near = [
                 [word] if ("names", word) in reader else _spellings(version, reader, word) for word in words
@@ -165,6 +166,11 @@ def _by_substring(rows: pl.LazyFrame, allowed: Narrowing, query: str, limit: int
     return best["resource"].head(limit).to_list()
 
 
+def _searcher(version: Version) -> Any:
+    # Whoosh would copy the whole of a mapped file at every opening.
+    return FileStorage(str(version.folder / FOLDER), supports_mmap=False).open_index().searcher()
+
+
 def _indexed(version: Version) -> ranking.Documents:
     table = scan(version.folder / FOLDER / TABLE).with_row_index("number")
     return _in_memory.get(version.key, lambda: ranking.Documents(table.collect().rechunk()))
@@ -174,7 +180,7 @@ def _by_words(
     version: Version, allowed: Narrowing, words: list[str], limit: int
 ) -> tuple[list[str], str | None]:
     documents = _indexed(version)
-    with index.open_dir(str(version.folder / FOLDER)).searcher() as searcher:
+    with _searcher(version) as searcher:
         if (found := allowed(documents.matching(words))).is_empty():
             respellings = itertools.product(*(_spellings(version, searcher.reader(), word) for word in words))
             tried = map(list, itertools.islice(respellings, MAX_RESPELLINGS))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 BINS = 40
@@ -52,10 +53,11 @@ class Histogram:
 def histogram(scores: pl.Series, accept: float, verify: float) -> Histogram:
     axis = Axis.below(verify)
     size = (1 - axis.start) / BINS
-    counts = ((scores - axis.start) / size + 1e-6).floor().clip(0, BINS - 1).cast(pl.Int32).value_counts()
-    tallest = max(counts["count"], default=1)
+    counts = np.bincount(((scores.to_numpy() - axis.start) / size + 1e-6).astype(np.intp).clip(0, BINS - 1))
+    tallest = counts.max(initial=1)
     bars = []
-    for number, count in sorted(counts.iter_rows()):
+    for number in np.flatnonzero(counts).tolist():
+        count = int(counts[number])
         # By the square root, or the pile at 1 would flatten everything that needs a look.
         low, height = axis.start + number * size, max(100 * math.sqrt(count / tallest), 2)
         edges = f"{round(low, 6):g}", f"{round(low + size, 6):g}"

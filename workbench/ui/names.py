@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from triples.prefixes import last_segment, shorten
@@ -26,10 +26,13 @@ class Name:
 class Names:
     labels: Mapping[str, str]
     prefixes: Mapping[str, str]
+    _made: dict[str, Name] = field(default_factory=dict)  # a page names a few properties many times
 
     def __getitem__(self, term: str) -> Name:
-        label = self.labels.get(term) or unquote(last_segment(term))
-        return Name(term[1:-1], shorten(term, self.prefixes), label)
+        if term not in self._made:
+            label = self.labels.get(term) or unquote(last_segment(term))
+            self._made[term] = Name(term[1:-1], shorten(term, self.prefixes), label)
+        return self._made[term]
 
 
 def names_in(versions: Sequence[Version], terms: Iterable[str | None]) -> Names:
