@@ -11,7 +11,7 @@ from linking.rule import Compare, Path, Rule, Side, Step, walk
 from linking.running import evaluator_for
 from linking.spec import Cardinality, DataSource, Interlink, Selection, Spec
 from triples.errors import InputError
-from triples.prefixes import well_known
+from triples.prefixes import WELL_KNOWN
 from triples.progress import Progress, portion, silent
 from triples.terms import as_iri
 
@@ -103,7 +103,7 @@ def with_prefixes(spec: Spec, available: Mapping[str, str]) -> Spec:
     terms += [end.type for each in spec.interlinks for end in (each.source, each.target) if end.type]
     useful = {
         name: iri
-        for name, iri in {**well_known(), **available}.items()
+        for name, iri in {**WELL_KNOWN, **available}.items()
         if name and any(term.startswith(f"<{iri}") for term in terms)
     }
     return replace(spec, prefixes=tuple((useful | dict(spec.prefixes)).items()))

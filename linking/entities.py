@@ -19,7 +19,7 @@ from linking.rule import LanguageFilter, Path, PropertyFilter, Step
 from linking.spec import Selection
 from triples.describe import resources
 from triples.graphs import Triples, as_table
-from triples.prefixes import expand, well_known
+from triples.prefixes import WELL_KNOWN, expand
 from triples.query import select
 from triples.reading import DEFAULT_BASE
 from triples.terms import TYPE, is_blank, is_iri, is_literal, language, text
@@ -209,6 +209,6 @@ def _restricted(data: Data, selection: Selection, prefixes: Mapping[str, str]) -
     # Silk 3 calls every entity ?a, so a target's restriction that says ?a by mistake works there.
     var = selection.var if re.search(rf"[?$]{re.escape(selection.var)}\b", pattern) else "a"
     found = select(
-        data.triples, f"SELECT DISTINCT ?{var} {{\n{pattern}\n}}", {**well_known(), **prefixes}, data.base
+        data.triples, f"SELECT DISTINCT ?{var} {{\n{pattern}\n}}", {**WELL_KNOWN, **prefixes}, data.base
     )
     return found.lazy().select(resource=var).drop_nulls()

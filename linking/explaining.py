@@ -14,7 +14,7 @@ from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.declaration import Floats
 from linking.paths import write_path
 from linking.rule import Compare, Input, Params, Path, Rule, Score, walk
-from triples.prefixes import well_known
+from triples.prefixes import WELL_KNOWN
 
 NAMED_PATHS = 2  # of an input, in a summary
 
@@ -38,7 +38,7 @@ def explain(evaluator: Evaluator, pairs: Pairs, prefixes: Mapping[str, str]) -> 
 
 def path_text(path: Path, prefixes: Mapping[str, str]) -> str:
     """A path without its variable."""
-    written = write_path(path, "x", {**well_known(), **prefixes})
+    written = write_path(path, "x", {**WELL_KNOWN, **prefixes})
     return written.removeprefix("?x").removeprefix("/") or "IRI"
 
 

@@ -20,7 +20,7 @@ from linking.rule import Compare, Input, LanguageFilter, Path, PropertyFilter, S
 from linking.spec import Interlink, Selection, Spec
 from triples.endpoints import ROOT, O, P, S
 from triples.errors import InputError
-from triples.prefixes import well_known
+from triples.prefixes import WELL_KNOWN
 from triples.terms import TYPE
 
 Steps = tuple[Step | PropertyFilter | LanguageFilter, ...]
@@ -42,7 +42,7 @@ def needs(spec: Spec, source: str) -> list[str]:
         for side, selection in zip(Side, (interlink.source, interlink.target), strict=True):
             if selection.source != source:
                 continue
-            var, restriction = _restriction(selection, {**well_known(), **dict(spec.prefixes)})
+            var, restriction = _restriction(selection, {**WELL_KNOWN, **dict(spec.prefixes)})
             if listed:
                 restriction = f"VALUES ?{var} {{ {listed} }} {restriction or f'?{var} ?ml_any ?ml_value'}"
             if not restriction:

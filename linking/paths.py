@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from linking.rule import LanguageFilter, Path, PropertyFilter, Side, Step
 from triples.errors import InputError
 from triples.limits import NESTING_DEPTH
-from triples.prefixes import well_known
+from triples.prefixes import WELL_KNOWN
 from triples.terms import split_literal
 
 _NAME = r"""<[^<>]*>|[^\s/\\\[\]<>@=!"'?][^\s/\\\[\]<>@=!"]*"""
@@ -43,7 +43,7 @@ def parse_term(written: str, prefixes: Mapping[str, str]) -> str:
     if not written or re.search(r"[<>\s]", written):
         raise InputError(f"“{written}” is neither a name, as prefix:name, nor an IRI in angle brackets.")
     prefix, colon, name = written.partition(":")
-    known = {**well_known(), **prefixes}
+    known = {**WELL_KNOWN, **prefixes}
     if not colon or name.startswith("//") or (prefix == "urn" and prefix not in known):
         return f"<{written}>"
     if prefix not in known:

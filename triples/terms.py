@@ -68,6 +68,11 @@ def text(term: pl.Expr) -> pl.Expr:
     return pl.coalesce(lexical, unbracket(term))
 
 
+def fold(text: pl.Expr) -> pl.Expr:
+    """Without case or accents."""
+    return text.str.normalize("NFKD").str.replace_all("[\u0300-\u036f]", "").str.to_lowercase()
+
+
 def language(term: pl.Expr) -> pl.Expr:
     """A literal's language tag, or null."""
     return term.str.extract(r'"@([a-z0-9-]+)$')

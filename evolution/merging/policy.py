@@ -18,7 +18,7 @@ from linking.rule import Params
 from triples.errors import InputError
 from triples.files import read_text
 from triples.limits import NESTING_DEPTH, SPEC_SIZE
-from triples.prefixes import expand, shorten, well_known
+from triples.prefixes import WELL_KNOWN, expand, shorten
 
 KINDS = ("single", "multiple", "label")
 STRATEGIES = {"1": 1, "2": 2, "3": 3, "4": 4, "I": 1, "II": 2, "III": 3, "IV": 4}
@@ -88,7 +88,7 @@ def _check_bounds(text: str, file: str) -> None:
 
 
 def write_policy(policy: Policy, prefixes: Mapping[str, str] | None = None) -> str:
-    known, used = {**well_known(), **(prefixes or {})}, {}
+    known, used = {**WELL_KNOWN, **(prefixes or {})}, {}
 
     def short(term: str) -> str:
         name = shorten(term, known)
@@ -177,11 +177,11 @@ class _Reader:
 
     def is_name(self, parameter: str, written: str) -> bool:
         prefixed = re.fullmatch(r"([\w.-]+):\S+", written)
-        known = prefixed and prefixed[1] in {**well_known(), **self.prefixes}
+        known = prefixed and prefixed[1] in {**WELL_KNOWN, **self.prefixes}
         return parameter == "attribute" or (parameter == "value" and bool(known))
 
     def term(self, written: str) -> str:
-        known = {**well_known(), **self.prefixes}
+        known = {**WELL_KNOWN, **self.prefixes}
         prefix, colon, rest = written.strip().partition(":")
         if colon and not (prefix in known or prefix in SCHEMES or prefix[:1] == "<" or rest[:2] == "//"):
             raise InputError(f"{unknown('prefix', prefix, known)} Declare others under [prefixes].")

@@ -8,7 +8,7 @@ from pyoxigraph import NamedNode
 from triples.blanks import COMPONENT
 from triples.describe import ANNOTATED_SOURCE
 from triples.errors import InputError
-from triples.prefixes import expand, well_known
+from triples.prefixes import WELL_KNOWN, expand
 from triples.query import construct
 from triples.reading import DEFAULT_BASE
 from triples.terms import SPO, Table
@@ -24,7 +24,7 @@ def slice_of(
     whole = triples.lazy().select(SPO).collect()
     if not query.strip():
         return whole
-    selected = construct(whole, query, {**well_known(), **(prefixes or {})}, base)
+    selected = construct(whole, query, {**WELL_KNOWN, **(prefixes or {})}, base)
     touched = selected.select(COMPONENT.drop_nulls().unique()).to_series()
     components = whole.filter(COMPONENT.is_in(touched.implode()))
     return pl.concat([selected, components.join(selected, on=SPO, how="anti")])

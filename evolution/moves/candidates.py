@@ -6,7 +6,7 @@ from scipy import sparse
 
 from evolution.moves.vectors import Ids, Side, Vectors
 from evolution.moves.weights import Weights
-from linking.candidates.ranking import best_matches
+from triples.nearest import top_products
 from triples.streams import in_threads
 
 NEAREST = 5
@@ -18,11 +18,11 @@ def nearest(vectors: Vectors, weights: Weights, old: Ids, new: Ids) -> pl.DataFr
     before, after = in_threads(_weighted, sides)
     effort = EFFORT + 500 * (len(old) + len(new))
     forward, backward = in_threads(
-        best_matches, [(before, after, NEAREST, effort), (after, before, 2, effort)]
+        top_products, [(before, after, NEAREST, effort), (after, before, 2, effort)]
     )
     ends = {
-        "old": old[np.concatenate([forward.source, backward.target])],
-        "new": new[np.concatenate([forward.target, backward.source])],
+        "old": old[np.concatenate([forward[0], backward[1]])],
+        "new": new[np.concatenate([forward[1], backward[0]])],
     }
     return pl.DataFrame(ends)
 

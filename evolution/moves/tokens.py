@@ -2,8 +2,7 @@
 
 import polars as pl
 
-from linking.operators.bags import fold
-from triples.terms import is_iri, is_literal, local_name, text, unbracket
+from triples.terms import fold, is_iri, is_literal, local_name, text, unbracket
 
 NAME, WORDS = "Name in the IRI", "Words anywhere"
 

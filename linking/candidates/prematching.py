@@ -11,9 +11,10 @@ from scipy import sparse
 from linking.candidates.batching import check_count, distinct
 from linking.candidates.ranking import best_matches, trigram_vectors
 from linking.evaluator import Evaluator, Pairs
-from linking.operators.bags import WORD, fold
+from linking.operators.bags import WORD
 from linking.spec import PreMatching
 from triples.errors import InputError
+from triples.terms import fold
 
 K1, B = 1.2, 0.75  # BM25's usual constants
 CORRECTIONS = 3  # tried for a word that no target has

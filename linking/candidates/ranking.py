@@ -1,13 +1,11 @@
 """Text as sparse vectors, and the best few matches of each."""
 
-import os
-
 import numpy as np
 import polars as pl
 from scipy import sparse
-from sparse_dot_topn import sp_matmul_topn
 
 from linking.evaluator import Pairs
+from triples.nearest import top_products
 
 COLUMNS = 2**18  # trigrams are hashed into so many
 LONGEST = 200  # characters of a text that count
@@ -36,24 +34,4 @@ def trigram_vectors(left: pl.Series, right: pl.Series) -> tuple[sparse.csr_matri
 
 
 def best_matches(queries: sparse.csr_matrix, documents: sparse.csr_matrix, count: int, effort: int) -> Pairs:
-    """For each query, the `count` documents with the highest dot products, best first.
-
-    The work would grow with the product of the sizes, so the commonest columns, which say least, are left
-    out until it is at most `effort` multiplications.
-    """
-    if not (queries.nnz and documents.nnz and count > 0):
-        return Pairs(np.empty(0, np.int64), np.empty(0, np.int64))
-    asked, held = (np.bincount(each.indices, minlength=each.shape[1]) for each in (queries, documents))
-    order = np.argsort(held, kind="stable")
-    used = order[np.cumsum((asked * held)[order]) <= effort]
-    used = np.sort(used[(asked * held)[used] > 0])
-    if not len(used):
-        return Pairs(np.empty(0, np.int64), np.empty(0, np.int64))
-    found = sp_matmul_topn(
-        queries[:, used].astype(np.float32),
-        documents[:, used].astype(np.float32).T.tocsr(),
-        top_n=min(count, documents.shape[0]),
-        sort=True,
-        n_threads=os.cpu_count(),
-    ).tocoo()
-    return Pairs(found.row.astype(np.int64), found.col.astype(np.int64))
+    return Pairs(*top_products(queries, documents, count, effort))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from triples.prefixes import well_known
+from triples.prefixes import WELL_KNOWN
 
 CURIE = r"^<(?<prefix>[A-Za-z][\w.-]*):(?<name>[^/].*)>$"
 SCHEMES = ["urn", "tag", "mailto", "doi", "info", "file", "geo", "tel"]
@@ -51,4 +51,4 @@ def _shown_by(resources: pl.Series | None, prefix: str, names: pl.Series) -> str
 
 def _customary(prefix: str, names: pl.Series) -> str | None:
     """Vocabularies name their terms by words: org:17 is a table's id."""
-    return well_known().get(prefix) if names.str.contains("^[A-Za-z]").all() else None
+    return WELL_KNOWN.get(prefix) if names.str.contains("^[A-Za-z]").all() else None

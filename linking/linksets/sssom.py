@@ -14,7 +14,7 @@ from triples.errors import InputError
 from triples.files import read_text, writing
 from triples.formulas import guarded
 from triples.limits import NESTING_DEPTH, SPEC_SIZE
-from triples.prefixes import well_known
+from triples.prefixes import WELL_KNOWN
 from triples.rows import are_iris
 from triples.tables import TableOptions, under_header
 from triples.terms import OWL, RDF, RDFS, SKOS, XSD, bracket, namespace, unbracket
@@ -150,7 +150,7 @@ def write_sssom(links: pl.DataFrame, path: Path, about: About) -> None:
 def _compress(links: pl.DataFrame, about: About) -> tuple[dict[str, pl.Expr], dict[str, str]]:
     """The CURIEs of the three columns of terms, and the prefixes that they use."""
     rows = {"source": f"{about.source_base}row/", "target": f"{about.target_base}row/"}
-    offered = {**well_known(), **rows, **about.prefixes, **BUILT_IN}
+    offered = {**WELL_KNOWN, **rows, **about.prefixes, **BUILT_IN}
     known = {iri: name for name, iri in offered.items() if iri and re.fullmatch(r"[A-Za-z_][\w.-]*", name)}
     known |= {iri: name for name, iri in BUILT_IN.items()}
     longest_first = pl.Series(sorted(known, key=len, reverse=True)).str.escape_regex().str.join("|").item()

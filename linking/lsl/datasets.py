@@ -15,7 +15,7 @@ from linking.paths import parse_term, unknown
 from linking.rule import Params
 from linking.spec import DataSource, Output, Selection
 from triples.errors import InputError
-from triples.prefixes import well_known
+from triples.prefixes import WELL_KNOWN
 from triples.query import check
 from triples.reading import DEFAULT_BASE
 from triples.xml import Element
@@ -98,7 +98,7 @@ def read_selection(
 
 
 def _check_restriction(element: Element, var: str, prefixes: Mapping[str, str], report: Report) -> None:
-    pattern, known = (element.text or "").rstrip(), {**well_known(), **prefixes}
+    pattern, known = (element.text or "").rstrip(), {**WELL_KNOWN, **prefixes}
     bare = _QUOTED.sub(lambda found: " " + "\n" * found[0].count("\n"), pattern)
     if max(accumulate((sign in "{([") - (sign in "})]") for sign in bare)) > _DEEPEST:
         report.error(element, f"the restriction nests brackets more than {_DEEPEST} deep.")

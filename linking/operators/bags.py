@@ -12,6 +12,8 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy import sparse
 
+from triples.terms import fold
+
 Integers = NDArray[np.integer[Any]]
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -26,11 +28,6 @@ def threaded(function: Callable[[Item], Result], items: Iterable[Item]) -> list[
         return [*map(function, listed)]
     with ThreadPoolExecutor(THREADS) as threads:
         return list(threads.map(function, listed))
-
-
-def fold(text: pl.Expr) -> pl.Expr:
-    """Without case or accents."""
-    return text.str.normalize("NFKD").str.replace_all("[\u0300-\u036f]", "").str.to_lowercase()
 
 
 def folded(texts: pl.Series) -> pl.Series:

@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 
 from linking.evaluator import Evaluator, Pairs
-from linking.operators.bags import WORD, fold, threaded
+from linking.operators.bags import WORD, threaded
 from linking.operators.declaration import Floats
 from linking.profiling import Kind, PathProfile, profile
 from linking.rule import Compare, Input, Side, Transform
+from triples.terms import fold
 
 MAX_PATHS = 60  # of a side that are tried
 MAX_MERGED = 12  # paths of a side in the comparison of everything

@@ -45,7 +45,9 @@ class Facets:
         return self._kinds.get(kind or "", True)
 
     def kind_counts(self, marks: Marks) -> dict[str, int]:
-        return {kind: int(np.count_nonzero(marks & has_it)) for kind, has_it in self._kinds.items()}
+        return {
+            kind: n for kind, has_it in self._kinds.items() if (n := int(np.count_nonzero(marks & has_it)))
+        }
 
     def having(self, chosen: Mapping[str, str]) -> Marks:
         """The changes that have the chosen value of each facet."""

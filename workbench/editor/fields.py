@@ -16,7 +16,7 @@ from linking.paths import parse_path, parse_term, write_term
 from linking.rule import Compare, Missing, Node, Path, Scale, Score, Side, Transform, children
 from linking.spec import Cardinality, Interlink
 from triples.errors import InputError
-from triples.prefixes import well_known
+from triples.prefixes import WELL_KNOWN
 from workbench.editor.editing import ROOT, sides_of, with_children, with_operator
 from workbench.editor.wording import has_threshold, operator_of
 
@@ -50,7 +50,7 @@ def link_fields(link: Interlink, prefixes: Mapping[str, str]) -> dict[str, str]:
         "cardinality": link.cardinality.value,
         "limit": _text(link.limit),
         "missing": link.rule.missing.value,
-        "link_type": write_term(link.link_type, {**well_known(), **prefixes}),
+        "link_type": write_term(link.link_type, {**WELL_KNOWN, **prefixes}),
         "source_type": link.source.type or "",
         "source_restriction": link.source.restriction,
         "target_type": link.target.type or "",

@@ -6,6 +6,7 @@ import polars as pl
 
 from linking.entities import Entities
 from linking.evaluation import PAIR, Coverage, evaluate, oriented
+from triples.terms import fold
 from workbench.editor.sides import End
 
 SOURCES = 3_000  # entities whose pairs are scored
@@ -63,7 +64,6 @@ def seeded(terms: pl.Series, count: int) -> pl.Series:
 
 def _lookalikes(source: End, chosen: pl.Series, target: End) -> pl.DataFrame:
     from linking.candidates.ranking import best_matches, trigram_vectors  # SciPy is slow to load
-    from linking.operators.bags import fold
 
     def texts(end: End, terms: pl.Series) -> pl.Series:
         entities = Entities(end.entities.data, terms)
