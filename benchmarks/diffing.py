@@ -48,17 +48,21 @@ def diff(old: Path, new: Path, out: str, repeats: int) -> Measured:
 
 
 @cache
-def diff_persons(scale: float, repeats: int) -> tuple[Measured, float]:
-    """The run, and its F1 on the moves."""
+def diff_persons(scale: float, repeats: int) -> tuple[Measured, str]:
+    """The run, and its F1 on the moves: as they are, and with the true pairs in the queue."""
     folder = persons.versions(scale)
     with tempfile.TemporaryDirectory() as out:
         run = diff(folder / "old.nt", folder / "new.nt", out, repeats)
-        with Path(out, "changes.csv").open() as changes, (folder / "moves.csv").open() as moves:
-            rows = (row for row in csv.DictReader(changes) if row["type"] in ("moved", "renewed"))
-            found, true = (
-                {(row["old"], row["new"]) for row in side} for side in (rows, csv.DictReader(moves))
-            )
-    return run, 2 * len(found & true) / (len(found) + len(true))
+        found, queue = pairs_in(Path(out, "changes.csv")), pairs_in(Path(out, "review.csv"))
+    true = pairs_in(folder / "moves.csv")
+    f1, reviewed = (2 * len(each & true) / (len(each) + len(true)) for each in (found, found | queue & true))
+    return run, f"move F1 {f1:.4f}, and {reviewed:.4f} once {len(queue):,} pairs are reviewed"
+
+
+def pairs_in(path: Path) -> set[tuple[str, str]]:
+    with path.open() as file:
+        rows = (row for row in csv.DictReader(file) if row.get("type", "moved") in ("moved", "renewed"))
+        return {(row["old"], row["new"]) for row in rows}
 
 
 def against_sort(scale: float, repeats: int) -> None:
@@ -67,13 +71,13 @@ def against_sort(scale: float, repeats: int) -> None:
         command = "sh", "-c", SORT_AND_COMM, "sh", folder / "old.nt", folder / "new.nt", out
         peer = measure(*command, environment={"LC_ALL": "C"}, repeats=repeats)
     ratio = f"{ours.seconds / peer.seconds:.2f} times the time of `sort` and `comm`"
-    report(f"Persons, scale {scale:g}", ours, peer, f"{ratio}; move F1 {f1:.4f}")
+    report(f"Persons, scale {scale:g}", ours, peer, f"{ratio}; {f1}")
 
 
 def ten_times(scale: float, repeats: int) -> None:
     (small, _), (large, f1) = diff_persons(scale, repeats), diff_persons(10 * scale, 1)
     ratio = f"{large.seconds / small.seconds:.1f} times the time of scale {scale:g}"
-    report(f"Persons, scale {10 * scale:g}", large, small, f"{ratio}; move F1 {f1:.4f}")
+    report(f"Persons, scale {10 * scale:g}", large, small, f"{ratio}; {f1}")
 
 
 def as_jobs(scale: float, repeats: int) -> None:

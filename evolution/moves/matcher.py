@@ -6,7 +6,7 @@ import polars as pl
 
 from evolution.difference import Difference
 from evolution.matching import PAIR, Matching
-from evolution.moves.facts import facts, shortlist, thin
+from evolution.moves.facts import facts, thin
 from evolution.moves.publisher import announced
 from evolution.moves.satellites import following, satellites
 from evolution.moves.wording import rewrites
@@ -35,13 +35,15 @@ class DefaultMatcher:
         fresh = _without(appeared, known.filter(kind="move")["new"], new_moons["resource"])
 
         if len(gone) and len(fresh):
+            # SciPy is slow to import.
+            from evolution.moves.describing import described, pool
+            from evolution.moves.shortlisting import shortlist
+
             progress("Extracting features", 0.05)
             before = facts(difference.removed, gone, old_moons)
             fresh = shortlist(before, difference.added, new_moons, fresh, len(gone))
             after = facts(difference.added, fresh, new_moons)
             if len(fresh):
-                from evolution.moves.describing import described, pool  # SciPy is slow to import
-
                 pools = pool(gone, before, vanished), pool(fresh, after, appeared)
                 successors = known.filter(pl.col("kind") != "split").select(PAIR)
                 found = _with(found, described(*pools, successors, thin(before, old), progress))

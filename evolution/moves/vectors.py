@@ -47,11 +47,11 @@ def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> V
     new_names = {name: name for name in new["feature"].unique()}
     features = sorted({*old_names.values(), *new_names.values()})
     keys = pl.concat([_keys(old, old_names, features), _keys(new, new_names, features)])
-    distinct = keys.unique().sort()
-    places = pl.int_range(len(distinct), dtype=pl.Int32, eager=True)
-    columns = keys.replace_strict(distinct, places).cast(pl.Int32).to_numpy()
-    feature_of = (distinct // 2**40).to_numpy().astype(np.int32)
-    del keys
+    distinct = keys.unique().sort("key").with_columns(place=pl.int_range(pl.len(), dtype=pl.Int32)).collect()
+    placed = keys.join(distinct.lazy(), on="key", how="left", maintain_order="left")
+    columns = placed.select("place").collect().to_series().to_numpy()
+    feature_of = (distinct["key"] // 2**40).to_numpy().astype(np.int32)
+    del keys, placed
     strength, whole = np.zeros(len(feature_of)), np.zeros(len(feature_of), bool)
     calls = []
     for tokens, at, size in zip((old, new), np.split(columns, [old.height]), sizes, strict=True):
@@ -67,12 +67,12 @@ def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> V
     return Vectors(before, after, features, feature_of, renamed)
 
 
-def _keys(tokens: pl.DataFrame, names: dict[str, str], features: list[str]) -> pl.Series:
+def _keys(tokens: pl.DataFrame, names: dict[str, str], features: list[str]) -> pl.LazyFrame:
     """The feature's number goes in the high bits, so a feature's tokens are neighbours."""
     numbers = pl.Series(list(names.values()), dtype=pl.Enum(features)).to_physical()
     known = pl.Series(list(names), dtype=pl.Categorical).to_physical()
-    number = tokens["feature"].to_physical().replace_strict(known, numbers).cast(pl.UInt64)
-    return number * 2**40 + tokens["token"] % 2**40
+    number = pl.col("feature").to_physical().replace_strict(known, numbers).cast(pl.UInt64)
+    return tokens.lazy().select(key=number * 2**40 + pl.col("token") % 2**40)
 
 
 def _holding(rows: Places, columns: Places, shape: tuple[int, int]) -> sparse.csr_array:

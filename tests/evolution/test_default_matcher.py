@@ -3,7 +3,7 @@ from random import Random
 import polars as pl
 import pytest
 
-from evolution.moves import facts
+from evolution.moves import shortlisting
 from tests.evolution.test_changes import MILL, changes, compared
 from tests.triples.graphs import EX, ex
 
@@ -103,9 +103,9 @@ def test_satellites_follow_a_decision_on_their_owners():
     assert moves(compared(old, new, ("a", "z", "accept"))) == {"a": "z", "a#this": "z#this"}
 
 
-@pytest.mark.parametrize("small", [facts.SMALL, 10])
+@pytest.mark.parametrize("small", [shortlisting.SMALL, 10])
 def test_a_dozen_moves_are_found_among_thousands_of_creations(monkeypatch, small):
-    monkeypatch.setattr(facts, "SMALL", small)
+    monkeypatch.setattr(shortlisting, "SMALL", small)
     random, given, family = Random(1), words(60, 1), words(400, 2)
     people = [
         f'a :Person ; :name "{random.choice(given)} {random.choice(family)}" ; :born {random.randrange(1800, 2000)} ; :in :t{random.randrange(90)} .'
@@ -116,6 +116,21 @@ def test_a_dozen_moves_are_found_among_thousands_of_creations(monkeypatch, small
     found = compared(old, new)
     assert moves(found) == {f"a{88 + n}": f"z{5000 + n}" for n in range(12)}
     assert found.review.height <= 30
+
+
+def test_a_resource_with_no_rare_value_is_found_by_its_values_together(monkeypatch):
+    monkeypatch.setattr(shortlisting, "SMALL", 10)
+    # Each value is held by 144 resources, and only all three single one out.
+    cells = [f":x :x{x} ; :y :y{y} ; :z :z{z} ." for x in range(12) for y in range(12) for z in range(12)]
+    old = f":a {cells[700]}"
+    new = " ".join(f":n{n} {cell}" for n, cell in enumerate(cells))
+    assert moves(compared(old, new)) == {"a": "n700"}
+
+
+def test_nothing_is_proposed_among_many_creations_that_share_nothing(monkeypatch):
+    monkeypatch.setattr(shortlisting, "SMALL", 10)
+    new = " ".join(f':n{n} :code "c{n}" .' for n in range(20))
+    assert compared(':a :name "Weir" .', new).pairs.is_empty()
 
 
 def test_every_pair_is_explained_and_a_narrow_win_lists_its_rival():
