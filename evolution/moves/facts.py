@@ -15,7 +15,9 @@ OWN, NESTED, INCOMING, USE = "{}", "{} (nested)", "{} (incoming)", "Used as a pr
 def facts(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> pl.DataFrame:
     """resource, p, role and o. `triples` is a side of the difference."""
     wanted = pl.col("resource").is_in(resources.implode())
-    return together(part.filter(wanted) for part in said(triples, resources, satellites))
+    # Filtered strings are views, which would keep all the text that was read around them.
+    copied = pl.all() + ""
+    return together(part.filter(wanted).select(copied) for part in said(triples, resources, satellites))
 
 
 def said(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> list[pl.LazyFrame]:
