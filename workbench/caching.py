@@ -135,11 +135,11 @@ class Indexed:
         marks = np.ones(len(self), bool)
         if words:
             # One long text a row is searched several times faster than its parts.
-            text = pl.concat_str(columns, separator=" ", ignore_nulls=True)
+            text = _caseless(pl.concat_str(columns, separator=" ", ignore_nulls=True))
             texts = self._texts.get(columns, lambda: self._original.select(text).to_series())
             texts = pl.concat([texts, self.table.slice(len(texts)).select(text).to_series()])
             for word in sorted(words, key=len, reverse=True):
-                found = texts.str.contains(f"(?i){pl.escape_regex(word)}")
+                found = texts.str.contains(pl.select(_caseless(pl.lit(word))).item(), literal=True)
                 marks[marks], texts = found.to_numpy(), texts.filter(found)
         return marks
 
@@ -162,3 +162,10 @@ class Indexed:
         if name in self.table:
             return self.table[name].clone()
         return pl.Series(name, dtype=kind).clear(len(self))
+
+
+def _caseless(text: pl.Expr) -> pl.Expr:
+    """Greek has two lower-case sigmas, and a word that is half typed ends in the wrong one."""
+    return text.str.to_lowercase().str.replace_all(
+        "\N{GREEK SMALL LETTER FINAL SIGMA}", "\N{GREEK SMALL LETTER SIGMA}", literal=True
+    )

@@ -48,6 +48,12 @@ def test_rows_are_found_and_searched_after_a_patch_too():
     assert table.containing(["él", "x"], "iri", "label").tolist() == [True, False, False, False]
 
 
+def test_a_search_takes_any_letter_case_and_signs_as_they_are():
+    table = Indexed(pl.DataFrame({"label": ["Θεσσαλονίκη", "a.b", "axb"]}))
+    assert table.containing(["ΘΕΣ"], "label").tolist() == [True, False, False]
+    assert table.containing(["A.B"], "label").tolist() == [False, True, False]
+
+
 def test_a_description_is_found_with_its_blank_nodes(upload):
     axiom = "<http://www.w3.org/2002/07/owl#annotatedSource>"
     upload(

@@ -66,7 +66,9 @@ def _triples_by(version: Version, key: pl.Expr, values: pl.Series) -> pl.DataFra
     rows = _indexes.get((version.key, str(key)), lambda: Index(triples, key)).candidates(values)
     spans = np.split(rows, np.flatnonzero(np.diff(rows) > NEAR) + 1) if len(rows) else []
     parts = [triples.slice(span[0], span[-1] - span[0] + 1) for span in spans]
-    return pl.concat(parts or [triples.clear()]).select(SPO).filter(key.is_in(values.implode())).collect()
+    wanted = key.is_in(values.implode())
+    # A lazy `concat` would read them in turn.
+    return pl.concat(pl.collect_all(part.select(SPO).filter(wanted) for part in parts or [triples.clear()]))
 
 
 def resolve(written: pl.Series, version: Version, prefixes: Mapping[str, str] | None = None) -> pl.Series:

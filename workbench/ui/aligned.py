@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from triples.describe import ANNOTATED_SOURCE
-from triples.terms import OWL, RDF, RDFS, SKOS, TYPE, split_literal
+from triples.terms import OWL, RDF, RDFS, SKOS, SPO, TYPE, split_literal
 from workbench.ui.marking import Parts, likeness, mark
 from workbench.ui.names import Name, Names
 
@@ -66,7 +66,7 @@ class _Reader:
 
     def values(self) -> dict[str, list[tuple[str, Value]]]:
         """For each property as it is now called, the property as written and its values."""
-        for s, p, o in self.side.triples.select("s", "p", "o").iter_rows():
+        for s, p, o in zip(*(self.side.triples[part].to_list() for part in SPO), strict=True):
             self.about[s].append((p, o))
         reached = {self.side.resource, *self.side.triples["o"]}
         loose = [(AXIOM, s) for s in self.about if s.startswith("_") and s not in reached]

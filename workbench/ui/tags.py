@@ -4,12 +4,14 @@ from functools import cache
 
 from django import template
 from django.urls import reverse
+from django.utils.html import format_html, format_html_join
 from lucide.templatetags.lucide import lucide
 
 from linking import Explanation
 from linking.operators import AGGREGATORS, METRICS
 from triples.prefixes import shorten
 from workbench.datasets.models import Version
+from workbench.ui.marking import Parts
 
 register = template.Library()
 
@@ -33,6 +35,12 @@ def icon(name: str, size: int = 16) -> str:
 @register.simple_tag
 def class_icon(kind: str) -> str:
     return icon(CLASSES[kind][0], 14)
+
+
+@register.filter
+def marked(parts: Parts) -> str:
+    runs = ((format_html("<mark>{}</mark>", text) if differs else text,) for text, differs in parts)
+    return format_html_join("", "{}", runs)
 
 
 @register.filter
