@@ -1,6 +1,7 @@
 """Running the web server and a worker, which keeps the schedule too."""
 
 import gc
+import logging
 import os
 import signal
 import socket
@@ -70,6 +71,7 @@ def run(host: str, port: int, *, demo: bool, open_browser: bool, with_worker: bo
     server.channel_class = _Channel
     gc.freeze()  # so that no request waits for a collection that goes through every imported module
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    logging.getLogger("waitress").addFilter(_is_no_interrupt)
     with _worker() if with_worker else nullcontext():
         if demo:
             create_demo()
@@ -78,6 +80,11 @@ def run(host: str, port: int, *, demo: bool, open_browser: bool, with_worker: bo
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
         server.run()
+
+
+def _is_no_interrupt(record: logging.LogRecord) -> bool:
+    """Polars raises Ctrl-C in every request that it is serving too, which is no fault to report."""
+    return not (record.exc_info and record.exc_info[0] is KeyboardInterrupt)
 
 
 def _behind_proxy() -> dict[str, Any]:
