@@ -57,8 +57,10 @@ def upload(curator, work):
 
 
 @pytest.fixture
-def moorline():
+def moorline(monkeypatch):
     """Runs the installed command."""
+    # It loads the tests' settings too, and would migrate the database from which tests make their own.
+    monkeypatch.delenv("TEST_ON_SERVICES", raising=False)
     return lambda *arguments: subprocess.run([MOORLINE, *map(str, arguments)], capture_output=True, text=True)
 
 
