@@ -22,6 +22,11 @@ def scan(table: Path) -> pl.LazyFrame:
     return pl.scan_parquet(table, glob=False)
 
 
+def together(parts: Iterable[pl.LazyFrame]) -> pl.DataFrame:
+    """A lazy `concat` reads its parts in turn, and keeps their common source in memory meanwhile."""
+    return pl.concat(pl.collect_all(parts))
+
+
 @contextmanager
 def appending(path: Path, schema: pl.Schema) -> Iterator[Append]:
     """A function that adds rows to a new Parquet file. Polars only pulls rows, so it writes in a thread."""

@@ -1,11 +1,10 @@
 """What is said of each resource: its values, those of its blank nodes and satellites, and who names it."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import polars as pl
 
 from evolution.moves.wording import short
+from triples.storing import together
 from triples.terms import is_blank, is_iri, language
 
 # How a fact belongs to its resource, as a pattern for the property's name.
@@ -37,11 +36,6 @@ def said(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) 
         triples.filter(is_iri(o)).select(resource=o, p=p, role=pl.lit(INCOMING), o=owner),
         uses.select(resource=p, p=pl.lit(""), role=pl.lit(USE), o=owner),
     ]
-
-
-def together(parts: Iterable[pl.LazyFrame]) -> pl.DataFrame:
-    """A lazy `concat` reads its parts in turn, and keeps their common source in memory meanwhile."""
-    return pl.concat(pl.collect_all(parts))
 
 
 def predicates(triples: pl.LazyFrame) -> pl.Series:

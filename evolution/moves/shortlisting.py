@@ -7,9 +7,10 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy import sparse
 
-from evolution.moves.facts import predicates, said, together
+from evolution.moves.facts import predicates, said
 from triples.describe import LABEL_NAMES
 from triples.nearest import top_products
+from triples.storing import together
 from triples.streams import in_threads
 from triples.terms import is_literal, local_name
 

@@ -8,6 +8,7 @@ import polars as pl
 from triples.blanks import COMPONENT
 from triples.describe import OWNER, describe
 from triples.prefixes import expand
+from triples.storing import together
 from triples.tables import from_written
 from triples.terms import HAS_BLANK, SPO
 from workbench.caching import Index, Indexed, Recent
@@ -67,8 +68,7 @@ def _triples_by(version: Version, key: pl.Expr, values: pl.Series) -> pl.DataFra
     spans = np.split(rows, np.flatnonzero(np.diff(rows) > NEAR) + 1) if len(rows) else []
     parts = [triples.slice(span[0], span[-1] - span[0] + 1) for span in spans]
     wanted = key.is_in(values.implode())
-    # A lazy `concat` would read them in turn.
-    return pl.concat(pl.collect_all(part.select(SPO).filter(wanted) for part in parts or [triples.clear()]))
+    return together(part.select(SPO).filter(wanted) for part in parts or [triples.clear()])
 
 
 def resolve(written: pl.Series, version: Version, prefixes: Mapping[str, str] | None = None) -> pl.Series:
