@@ -165,7 +165,5 @@ class Indexed:
 
 
 def _caseless(text: pl.Expr) -> pl.Expr:
-    """Greek has two lower-case sigmas, and a word that is half typed ends in the wrong one."""
-    return text.str.to_lowercase().str.replace_all(
-        "\N{GREEK SMALL LETTER FINAL SIGMA}", "\N{GREEK SMALL LETTER SIGMA}", literal=True
-    )
+    """Both ways, since some letters have two small forms, as sigma has, and some have two capitals."""
+    return text.str.to_lowercase().str.to_uppercase()

@@ -52,6 +52,8 @@ def test_a_search_takes_any_letter_case_and_signs_as_they_are():
     table = Indexed(pl.DataFrame({"label": ["Θεσσαλονίκη", "a.b", "axb"]}))
     assert table.containing(["ΘΕΣ"], "label").tolist() == [True, False, False]
     assert table.containing(["A.B"], "label").tolist() == [False, True, False]
+    units = Indexed(pl.DataFrame({"label": ["\N{MICRO SIGN}\N{OHM SIGN}", "m"]}))
+    assert units.containing(["μω"], "label").tolist() == [True, False]
 
 
 def test_a_description_is_found_with_its_blank_nodes(upload):
