@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from hashlib import blake2b
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from linking.entities import Entities
+from linking.keys import key_of
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.aggregations import aggregate
 from linking.operators.bags import Bags, threaded
@@ -32,6 +32,7 @@ from linking.rule import (
     side_of,
     walk,
 )
+from triples.errors import InputError
 from triples.terms import bracket
 
 # Value pairs that are measured at once, which bounds memory whatever the number of values.
@@ -68,13 +69,14 @@ class Evaluator:
     """A rule on two sets of entities. Values are read, transformed and prepared once, on first need.
 
     `learned` holds what scores take from the whole data. Given a run's, an evaluator on a few entities
-    agrees with that run.
+    agrees with that run. Such a one is an `excerpt`, and refuses to learn what only the whole data can teach.
     """
 
     rule: Rule
     source: Entities
     target: Entities
     learned: dict[str, pl.DataFrame] = field(default_factory=dict)
+    excerpt: bool = False
     _kept: dict[Any, Any] = field(default_factory=dict)
     _contest: tuple[Score, Pairs, Rows, Floats] | None = field(default=None, init=False)
 
@@ -82,6 +84,15 @@ class Evaluator:
         if key not in self._kept:
             self._kept[key] = make()
         return self._kept[key]
+
+    def lacks(self, key: str) -> bool:
+        """Whether this has yet to be learned."""
+        if key not in self.learned and self.excerpt:
+            raise InputError(
+                "this run did not store what its rule takes from the whole data, so it cannot score "
+                "other pairs. Run the rule again."
+            )
+        return key not in self.learned
 
     def entities(self, value: Input) -> Entities:
         return self.source if side_of(value) is Side.SOURCE else self.target
@@ -187,8 +198,8 @@ class Evaluator:
         metric, arguments = METRICS[node.metric], self.settings(node)
         if metric.learn is None:
             return arguments
-        key = fingerprint(node.metric, node.inputs, node.params)
-        if key not in self.learned:
+        key = key_of(node.metric, node.inputs, node.params)
+        if self.lacks(key):
             left, right = node.inputs
             corpus = Corpus(
                 (self.bags(left), self.bags(right)),
@@ -221,7 +232,9 @@ class Evaluator:
                 )
                 for value, values in zip(node.inputs, self.values(node), strict=True)
             )
-            return Evaluator(replace(self.rule, root=node.submetric), source, target, self.learned)
+            return Evaluator(
+                replace(self.rule, root=node.submetric), source, target, self.learned, self.excerpt
+            )
 
         evaluator: Evaluator = self._once((node.inputs, node.submetric), make)
         return evaluator
@@ -274,8 +287,8 @@ class Evaluator:
 
     def _learn_rivals(self, node: Score) -> list[str]:
         """The names under which each side's podium is in `learned`."""
-        keys = [f"{fingerprint('rivals', node, self.rule.missing)}-{side}" for side in Side]
-        if keys[0] not in self.learned:
+        keys = [f"{key_of('rivals', node, self.rule.missing)}-{side}" for side in Side]
+        if self.lacks(keys[0]):
             among, scores = self.contest(node)
             for key, (own, other), ends in zip(keys, self._both_ways(), among.both_ways(), strict=True):
                 self.learned[key] = as_table(podium(*ends, scores, len(own)), own.terms, other.terms)
@@ -369,11 +382,6 @@ def _one_bag_each(node: Compare) -> bool:
     """Whether the metric is given each entity's values as they are, and so measures pairs of entities."""
     splits = any(isinstance(each, Transform) and TRANSFORMS[each.function].splits for each in walk(node))
     return METRICS[node.metric].on_bags and not splits
-
-
-def fingerprint(*parts: object) -> str:
-    """A name for part of a rule that is the same in every process."""
-    return blake2b(repr(parts).encode(), digest_size=10).hexdigest()
 
 
 def _exploded(lists: pl.Series) -> pl.DataFrame:

@@ -26,7 +26,7 @@ def on_pairs(
     gave `learned`."""
     rows = np.arange(pairs.height)
     sides = Entities(source, pairs["source"]), Entities(target, pairs["target"])
-    return Evaluator(rule, *sides, dict(learned)), Pairs(rows, rows)
+    return Evaluator(rule, *sides, dict(learned), excerpt=True), Pairs(rows, rows)
 
 
 def explain(evaluator: Evaluator, pairs: Pairs, prefixes: Mapping[str, str]) -> list[Explanation]:

@@ -103,7 +103,7 @@ def prepare(interlink: Interlink, evaluator: Evaluator) -> Plan:
     candidates = plan(
         evaluator, interlink.verify - TOLERANCE, interlink.prematching, accept=interlink.accept - TOLERANCE
     )
-    if candidates.expected:
+    if len(evaluator.source) and len(evaluator.target):
         evaluator.learn(_contested(interlink, candidates) or interlink.rule.root)
     return candidates
 

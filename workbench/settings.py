@@ -79,7 +79,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "workbench.projects.gate.Gate",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "workbench.ui.middleware.FullDisk",
+    "workbench.ui.middleware.PlainErrors",
 ]
 
 DATA_UPLOAD_MAX_NUMBER_FILES = 500  # a folder's files, each of which is held open

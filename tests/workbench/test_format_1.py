@@ -7,8 +7,9 @@ import tarfile
 import pytest
 import requests
 from django.core.files import File
+from lxml import html
 
-from tests.workbench.installation import installed
+from tests.workbench.installation import eventually, installed
 from tests.workbench.touring import FORMAT_1, at, through, tour
 from workbench.projects.models import Project
 
@@ -104,3 +105,34 @@ def test_the_archive_goes_to_postgresql_and_back_to_sqlite(tmp_path):
     with installed(tmp_path / "laptop", on_services=False) as laptop:
         assert laptop.run("manage", "import_project", tmp_path / "again.zip").stderr == ""
         assert_whole(tour_of(laptop.serve(), 1), " (imported)")
+
+
+@pytest.mark.slow
+def test_a_suggested_rule_keeps_its_scores_and_a_waiting_job_runs(tmp_path):
+    with tarfile.open(FORMAT_1 / "suggested.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    with installed(tmp_path, on_services=False) as moorline, requests.Session() as session:
+        server = moorline.serve()
+        session.get(server.link, timeout=60)
+
+        def get(path, **query):
+            return session.get(server.address + path, params=query, timeout=60)
+
+        stored = rows(get("/links/1/download/csv").content, "source", "target", "score")
+        assert len(stored) == 20
+        for source, target, score in stored:
+            ends = {
+                "source": f"https://ours.example/row/{source}",
+                "target": f"https://theirs.example/row/{target}",
+            }
+            tree = html.fromstring(get("/links/1/pair/", **ends).text).xpath("//ul[@class='tree']//b/text()")
+            assert float(tree[0]) == pytest.approx(float(score), abs=0.00051)
+
+        eventually(lambda: get("/links/2/").ok)
+        assert rows(get("/links/2/download/csv").content, "source", "target", "score") == stored
+
+        next((tmp_path / "projects/1/runs/1/0/learned").glob("*-source.parquet")).unlink()
+    with installed(tmp_path, on_services=False) as moorline, requests.Session() as session:
+        server = moorline.serve()
+        session.get(server.link, timeout=60)
+        assert "Run the rule again" in get("/links/1/pair/", **ends).text

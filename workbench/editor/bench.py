@@ -11,7 +11,8 @@ import polars as pl
 from linking import Coverage, Explanation, evaluate
 from linking.entities import Entities
 from linking.evaluation import PAIR, Evaluation
-from linking.evaluator import Pairs, fingerprint
+from linking.evaluator import Pairs
+from linking.keys import key_of
 from linking.explaining import explain
 from linking.operators import AGGREGATORS
 from linking.rule import Aggregate, Side, walk
@@ -162,7 +163,7 @@ def _bench(
             shown = shown.with_columns(pl.col("positive").fill_null(False))
     else:
         shown = shown.with_columns(positive=None)
-    keys = [fingerprint(*ends) for ends in shown.select(PAIR).iter_rows()]
+    keys = [key_of(*ends) for ends in shown.select(PAIR).iter_rows()]
     shown = shown.with_columns(key=pl.Series(keys, dtype=pl.String))
     return Bench(reuse, sampled, same and symmetric, pairs, shown, truth)
 

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
+from triples.errors import InputError
 from workbench.disk import DISK_FULL, is_disk_full
 
 View = Callable[[HttpRequest], HttpResponseBase]
@@ -40,8 +42,12 @@ def fresh_pages(get_response: View) -> View:
     return respond
 
 
-class FullDisk(MiddlewareMixin):
+class PlainErrors(MiddlewareMixin):
+    """Answers with the cause, where a view failed for a reason that the user can mend."""
+
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return (
-            HttpResponse(DISK_FULL, "text/plain; charset=utf-8", status=507) if is_disk_full(error) else None
-        )
+        if isinstance(error, InputError):
+            return render(request, "422.html", {"error": error}, status=422)
+        if is_disk_full(error):
+            return HttpResponse(DISK_FULL, "text/plain; charset=utf-8", status=507)
+        return None
