@@ -33,9 +33,9 @@ def classify(difference: Difference, accepted: pl.DataFrame, ignore: Collection[
     removed = pl.concat([removed, retained.select(pl.col("retained").struct.unnest(), owner=resource)])
     added = added.join(moves.select(s="new", p=pl.lit(REPLACES), o="old"), on=SPO, how="anti")
     removed, added = (_without(side, ignore) for side in (removed, added))
-    edited = _differing(rewritten(removed, moves), rewritten(added, moves))
+    edited = _edited(removed, added, moves)
     if ignore:
-        noticed = _differing(rewritten(removed, moves.clear()), rewritten(added, moves.clear()))
+        noticed = _edited(removed, added, moves.clear())
         kept = kept.filter(resource.is_in(noticed.implode()))
 
     gone = difference.vanished.filter(~succeeded).collect()
@@ -101,6 +101,22 @@ def _without(descriptions: pl.DataFrame, predicates: Collection[str]) -> pl.Data
         loose = dropped.filter(is_blank(pl.col("o"))).join(descriptions, on=["o", "owner"], how="anti")
         cut = pl.struct("s", "owner").is_in(loose.select(s="o", owner="owner").to_struct().implode())
     return descriptions
+
+
+def _edited(removed: pl.DataFrame, added: pl.DataFrame, moves: pl.DataFrame) -> pl.Series:
+    """The owners whose descriptions differ once every moved IRI is rewritten.
+
+    Labelling is slow where many owners share a large component, so their blank nodes are counted first.
+    """
+    owner = pl.col("owner").replace(moves["old"], moves["new"])
+    sides = [side.rechunk() for side in (removed, added)]
+    counts = (
+        side.filter(is_blank(pl.col("s"))).group_by("owner").agg(pl.col("s").n_unique()).with_columns(owner)
+        for side in sides
+    )
+    reshaped = _differing(*counts)
+    others = (rewritten(side.filter(~owner.is_in(reshaped.implode())), moves) for side in sides)
+    return pl.concat([reshaped, _differing(*others)])
 
 
 def _differing(before: pl.DataFrame, after: pl.DataFrame) -> pl.Series:
