@@ -6,13 +6,12 @@ from evolution.matching import PAIR, Matching
 from evolution.moves import explaining
 from evolution.moves.facts import with_features
 from evolution.moves.judging import listed
-from evolution.moves.rounds import Pool, match, named
+from evolution.moves.rounds import Pool, Setting, match, named
 from triples.progress import Progress, portion
 
 
-def described(old: Pool, new: Pool, known: pl.DataFrame, vague: pl.Series, progress: Progress) -> Matching:
-    ids = old.resources.is_in(vague.implode()).arg_true().cast(pl.Int64)
-    outcome = match(old, new, known, ids, portion(progress, 0.3, 0.9))
+def described(old: Pool, new: Pool, known: pl.DataFrame, setting: Setting, progress: Progress) -> Matching:
+    outcome = match(old, new, known, setting, portion(progress, 0.3, 0.9))
     progress("Explaining matches", 0.9)
     pairs = listed(outcome.pairs).select(*PAIR, "confidence", "status", "reason", kind=pl.lit("move"))
     evidence = explaining.evidence(pairs, outcome, old, new)

@@ -4,20 +4,30 @@ import numpy as np
 import polars as pl
 
 from evolution.matching import EVIDENCE, PAIR
+from evolution.moves.names import respelled
 from evolution.moves.rounds import Outcome, Pool, named
-from evolution.moves.tokens import NAME, WORDS, iri_name
-from evolution.moves.vectors import compare_pairs
+from evolution.moves.tokens import NAME, REWRITE, SAME_NAME, WORDS, iri_name
+from evolution.moves.vectors import compare_pairs, cosines
 from evolution.moves.weights import PRIOR, weigh
 from evolution.moves.wording import SHOWN, readable
+from triples.terms import unbracket
+
+# The features that are no property of the data.
+NOTES = {
+    WORDS: "under any property",
+    SAME_NAME: "in any language or spelling",
+    REWRITE: "as in the sure matches",
+}
 
 
 def evidence(pairs: pl.DataFrame, outcome: Outcome, old: Pool, new: Pool) -> pl.DataFrame:
-    vectors, compared = outcome.vectors, compare_pairs(outcome.vectors, pairs)
+    vectors = outcome.vectors
+    compared = compare_pairs(vectors, pairs, respelled(cosines(vectors, pairs), pairs, *outcome.names))
     weight = weigh(compared, outcome.weights).tocoo()
     if not weight.nnz:
         return pl.DataFrame(schema=EVIDENCE)
     feature, share = pl.col("feature"), pl.col("weight")
-    notes = {name: f"was {was}" for was, name in vectors.renamed.items()} | {WORDS: "under any property"}
+    notes = {name: f"was {was}" for was, name in vectors.renamed.items()} | NOTES
     rows = (
         pairs.select(PAIR)[weight.row]
         .with_columns(
@@ -43,13 +53,17 @@ def evidence(pairs: pl.DataFrame, outcome: Outcome, old: Pool, new: Pool) -> pl.
 
 def _values(pool: Pool, ids: pl.Series, end: str, renamed: dict[str, str]) -> pl.DataFrame:
     wanted = pl.col("id").cast(pl.Int64).is_in(ids.implode())
-    stated = pool.facts.filter(wanted).select(
-        "id", pl.col("feature").replace(renamed), o=readable(pl.col("o"))
-    )
-    names = pool.resources.to_frame("o").with_row_index("id")
-    names = names.select("id", feature=pl.lit(NAME), o=iri_name(pl.col("o"))).filter(wanted)
+    o = pl.col("o")
+    stated = pool.facts.filter(wanted).with_columns(o=readable(o))
+    iris = pool.resources.to_frame("o").with_row_index("id")
+    parts = [
+        stated.select("id", pl.col("feature").replace(renamed), o),
+        stated.filter("naming").select("id", feature=pl.lit(SAME_NAME), o=o).unique(),
+        iris.select("id", feature=pl.lit(NAME), o=iri_name(o)).filter(wanted),
+        iris.filter(wanted).select("id", feature=pl.lit(REWRITE), o=unbracket(o)),
+    ]
     return (
-        pl.concat([stated, names])
+        pl.concat(parts)
         .sort("o")
         .group_by(pl.col("id").cast(pl.Int64).alias(end), "feature")
         .agg(pl.col("o").head(SHOWN).alias(f"{end}_values"))
@@ -65,7 +79,7 @@ def lessons(outcome: Outcome) -> list[str]:
     ]
     stable, changing = [], []
     for at in np.argsort(-weights.seen, kind="stable"):
-        if features[at] == WORDS or weights.seen[at] < PRIOR:
+        if features[at] in NOTES or weights.seen[at] < PRIOR:
             continue
         tally = f"the same in {int(weights.same[at]):,} of {int(weights.seen[at]):,} sure matches"
         if weights.stable[at]:

@@ -1,11 +1,11 @@
 """What is said of each resource: its values, those of its blank nodes and satellites, and who names it."""
 
-import numpy as np
 import polars as pl
 
 from evolution.moves.wording import short
+from triples.naming import is_main_name, is_other_name
 from triples.storing import together
-from triples.terms import is_blank, is_iri, language
+from triples.terms import is_blank, is_iri, is_literal, language
 
 # How a fact belongs to its resource, as a pattern for the property's name.
 OWN, NESTED, INCOMING, USE = "{}", "{} (nested)", "{} (incoming)", "Used as a property of"
@@ -43,20 +43,36 @@ def predicates(triples: pl.LazyFrame) -> pl.Series:
 
 
 def with_features(facts: pl.DataFrame) -> pl.DataFrame:
-    """The facts with the readable name of their `feature`. Each language but English makes its own."""
+    """The facts with the readable name of their `feature`, and whether they are `naming` their resource.
+
+    Each language but English makes its own feature.
+    """
     tag = language(pl.col("o")).str.extract("^([a-z]+)").replace("en", None).fill_null("")
     facts = facts.with_columns(tag=tag)
     kinds = facts.select("p", "role", "tag").unique()
     names = [role.replace("{}", short(p) + (f"@{tag}" if tag else "")) for p, role, tag in kinds.iter_rows()]
+    naming = [p for p in kinds["p"].unique() if is_main_name(p) or is_other_name(p)]
     named = kinds.with_columns(feature=pl.Series(names, dtype=pl.String))
-    return facts.join(named, on=["p", "role", "tag"]).select("resource", "feature", "o").unique()
+    return (
+        facts.join(named, on=["p", "role", "tag"])
+        .with_columns(naming=pl.col("p").is_in(naming) & (pl.col("role") == OWN) & is_literal(pl.col("o")))
+        .drop("p", "role", "tag")
+        .unique(["resource", "feature", "o", "naming"])
+    )
 
 
-def thin(before: pl.DataFrame, old: pl.LazyFrame) -> pl.Series:
-    """The resources whose values, even together, are too common to single one out of the old version."""
+def with_holders(before: pl.DataFrame, old: pl.LazyFrame) -> tuple[pl.DataFrame, int]:
+    """The facts with the number of `holders` of their value in the old version, and that version's size."""
     held = old.filter(pl.col("o").is_in(before["o"].unique().implode()))
-    subjects, holders = pl.collect_all([old.select(pl.col("s").hash().n_unique()), held.group_by("o").len()])
-    everything = subjects.item()
-    share = pl.when(pl.col("role").is_in([INCOMING, USE])).then(1).otherwise("len").fill_null(1) / everything
-    told = before.join(holders, on="o", how="left").group_by("resource").agg(told=-share.log().sum())
-    return told.filter(pl.col("told") < np.log(max(everything, 1) / 2))["resource"]
+    subjects, counts = pl.collect_all([old.select(pl.col("s").hash().n_unique()), held.group_by("o").len()])
+    holders = pl.when(pl.col("role").is_in([INCOMING, USE])).then(1).otherwise("len").fill_null(1)
+    counted = before.join(counts, on="o", how="left").with_columns(holders=holders).drop("len")
+    return counted, max(subjects.item(), 1)
+
+
+def bystanders(old: pl.LazyFrame, vanished: pl.Series, size: int, wanted: int) -> pl.DataFrame:
+    """The literal facts of about `wanted` resources that stay, out of an old version of this size."""
+    s = pl.col("s")
+    sample = old.filter(s.hash() % size < wanted) if wanted > 0 else old.clear()
+    sample = sample.filter(is_iri(s), is_literal(pl.col("o")), ~s.is_in(vanished.implode()))
+    return sample.select(resource=s, p="p", role=pl.lit(OWN), o="o").collect()

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from evolution.matching import PAIR
-from evolution.moves.weights import Numbers
+from evolution.moves.weights import PRIOR, Numbers
 
 LEAD = 0.02  # a smaller one is a tie
 LEAST, CLEAR = 0.25, 0.6  # less merit never makes a move, and more always does
@@ -23,11 +23,12 @@ confidence, merit, lead = pl.col("confidence"), pl.col("merit"), pl.col("lead")
 
 
 def judge(
-    scored: pl.DataFrame, sure: pl.DataFrame, probes: pl.Series, least: float, vanished: int
+    scored: pl.DataFrame, sure: pl.DataFrame, probes: pl.Series, least: float, vanished: int, staying: int
 ) -> pl.DataFrame:
-    """The pairs with `merit`, `lead`, `twin`, and the flags `accepted` and `doubtful`.
+    """The pairs with `merit`, `lead`, `twin`, and the flags `winner`, `accepted` and `doubtful`.
 
     `sure` is what the last round accepted. `probes` are its old resources that were searched for decoys.
+    `vanished` counts the old resources that seek a match, and `staying` those that keep their IRI.
     """
     pairs = scored.join(sure.select(*PAIR, held=True), on=PAIR, how="left", maintain_order="left")
     pairs = pairs.with_columns(pl.col("held").fill_null(False))
@@ -35,24 +36,39 @@ def judge(
     pairs = pairs.with_columns(
         (confidence + LEAD <= holder.over(end)).fill_null(False).alias(f"{end}_taken") for end in PAIR
     )
-    # An IRI tells identical descriptions apart only where this release is known to keep names.
-    winning = ~pl.col("new_taken") & (lead >= LEAD) & (pl.col("named") | ~(pl.col("twin") | pl.col("thin")))
+    # An IRI tells identical descriptions apart only if it follows a rewrite that the sure matches share.
+    winning = (
+        ~pl.col("new_taken") & (lead >= LEAD) & (pl.col("rewritten") | ~(pl.col("twin") | pl.col("thin")))
+    )
     hidden = _standing(pairs.filter(~pl.col("held")))
     decoys = hidden.filter(
         winning, pl.col("old").is_in(probes.implode()), ~pl.col("new").is_in(sure["new"].implode())
-    )["merit"].to_numpy()
+    )
     pairs = _disputes(_standing(pairs))
     eligible = winning & ~pl.col("old_taken")
-    merits = np.sort(pairs.filter(eligible)["merit"].to_numpy())[::-1]
-    # If the bar were at each winner's merit, so many pairs would pass, and so many of them by chance.
-    passing = np.arange(1, len(merits) + 1)
-    by_chance = (vanished - passing + 1) * _reaching(decoys, merits) / max(len(probes), 1)
-    accept = np.clip(merits[by_chance <= np.maximum(0.5, WRONG * passing)].min(initial=CLEAR), least, CLEAR)
-    wasted = merits[by_chance > np.maximum(10, WASTED * passing)]
-    review = wasted[wasted < accept].max(initial=0)
+    winners = pairs.filter(eligible)
+    usual = winners.filter(pl.len().over("edit") >= PRIOR)["edit"].drop_nulls()
+    # Decoys seldom change their IRI as many winners do, so pairs that do so have bars of their own.
+    kinds = merit.is_not_null(), pl.col("rewritten"), pl.col("edit").is_in(usual.implode())
+    merits = np.sort(winners["merit"].to_numpy())[::-1]
+    shares = (
+        _reaching(decoys.filter(kind)["merit"].to_numpy(), merits) / max(len(probes), 1) for kind in kinds
+    )
+    bars = [_bars(merits, share, vanished, least) for share in shares]
+    accept, review = (
+        pl.min_horizontal(pl.when(kind).then(bar) for kind, bar in zip(kinds, each, strict=True))
+        for each in zip(*bars, strict=True)
+    )
 
     passes = eligible & (merit >= accept)
-    pairs = pairs.with_columns(accepted=passes & ~pl.col("disputed"), disputed=passes & pl.col("disputed"))
+    # Another name is no reason for doubt in a release that renames most of its resources.
+    renamed = pairs.filter(passes)["renamed"]
+    keeps_names = renamed.sum() <= staying + (~renamed).sum() + PRIOR
+    pairs = pairs.with_columns(stranger=pl.col("stranger") & ~pl.col("rewritten") & keeps_names)
+    passes &= ~pl.col("stranger")
+    pairs = pairs.with_columns(
+        winner=eligible, accepted=passes & ~pl.col("disputed"), disputed=passes & pl.col("disputed")
+    )
     pairs = pairs.with_columns(
         unsettled=~_at_either_end(pl.col("accepted")),
         # The ends that a dispute sets free may belong together.
@@ -66,6 +82,19 @@ def judge(
     doubtful = (first & (merit > review)) | pl.col("disputed") | pl.col("challenger")
     pairs = pairs.with_columns(doubtful=pl.col("unsettled") & doubtful & (confidence >= PLAUSIBLE))
     return pairs.with_columns(pl.col("doubtful") & (pl.col("doubtful").cum_sum().over("old") <= MAX_TIES))
+
+
+def _bars(merits: Numbers, decoyed: Numbers, vanished: int, least: float) -> tuple[float, float]:
+    """The merit that makes a move, and the merit that is worth a review.
+
+    `merits` are the winners', best first. `decoyed` is the share of the probes whose decoy reaches each.
+    """
+    # If the bar were at each winner's merit, so many pairs would pass, and so many of them by chance.
+    passing = np.arange(1, len(merits) + 1)
+    by_chance = (vanished - passing + 1) * decoyed
+    accept = np.clip(merits[by_chance <= np.maximum(0.5, WRONG * passing)].min(initial=CLEAR), least, CLEAR)
+    wasted = merits[by_chance > np.maximum(10, WASTED * passing)]
+    return float(accept), float(wasted[wasted < accept].max(initial=0))
 
 
 def _at_either_end(flag: pl.Expr) -> pl.Expr:
@@ -82,6 +111,8 @@ def _standing(pairs: pl.DataFrame) -> pl.DataFrame:
     twin = pl.any_horizontal(
         (able.sum().over(end, "content") - able.cast(pl.UInt32)) > 0 for end, able in ends
     )
+    # A pair that alone shares a name loses nothing to rivals that are matched elsewhere.
+    rival = pl.when("namesake").then(contender).otherwise(rival)
     return pairs.with_columns(merit=confidence - rival / 2, lead=confidence - contender, twin=twin)
 
 
@@ -91,9 +122,12 @@ def _disputes(pairs: pl.DataFrame) -> pl.DataFrame:
     Inverse properties are the usual case: their words cross over, and their uses do not.
     """
     credible = (confidence * 2.5 > confidence.first().over(end) for end in PAIR)
-    pairs = pairs.with_columns(challenger=pl.all_horizontal("vouched", confidence >= PLAUSIBLE, *credible))
+    # Strangers share names, so a name alone speaks only against a weak pair.
+    weak = pl.all_horizontal(confidence.first().over(end) < CLEAR for end in PAIR)
+    vouched = pl.col("vouched") | (pl.col("namesake") & weak)
+    pairs = pairs.with_columns(challenger=pl.all_horizontal(vouched, confidence >= PLAUSIBLE, *credible))
     others = (pl.col("challenger").sum().over(end) > pl.col("challenger").cast(pl.UInt32) for end in PAIR)
-    return pairs.with_columns(disputed=pl.any_horizontal(*others, "crowded"))
+    return pairs.with_columns(disputed=pl.any_horizontal(*others, "crowded") & ~pl.col("rewritten"))
 
 
 def _best_other(pairs: pl.DataFrame, end: str, able: pl.Expr) -> pl.Expr:
@@ -128,7 +162,7 @@ def listed(pairs: pl.DataFrame) -> pl.DataFrame:
     verdicts = [
         (
             pl.col("accepted") & pl.col("twin"),
-            "Others have the same description, but this one kept its name, as is usual here.",
+            "Others have the same description, but this one’s IRI changed as is usual here.",
         ),
         (pl.col("accepted") & (lead < NARROW), "Each is the other’s best match, though a rival comes close."),
         (pl.col("accepted"), "Each is the other’s best match, and no rival comes close."),
@@ -146,6 +180,7 @@ def listed(pairs: pl.DataFrame) -> pl.DataFrame:
         ),
         (lead < LEAD, "Another candidate matches about as well, or better."),
         (pl.col("thin"), "The description is so thin that it would fit other resources too."),
+        (pl.col("stranger"), "The names differ, and what the two share could be true of different things."),
         (pl.lit(True), "It is the best match, but unrelated resources can be this alike."),
     ]
     status = pl.when("accepted").then(pl.lit("accepted")).when("doubtful").then(pl.lit("review"))

@@ -6,11 +6,14 @@ import polars as pl
 
 from evolution.difference import Difference
 from evolution.matching import PAIR, Matching
-from evolution.moves.facts import facts, thin
+from evolution.moves.facts import bystanders, facts, with_holders
 from evolution.moves.publisher import announced
 from evolution.moves.satellites import following, satellites
 from evolution.moves.wording import rewrites
 from triples.progress import Progress
+
+# So many resources show which words are common. Those that stay make up the number.
+SAMPLE = 1_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +40,7 @@ class DefaultMatcher:
         if len(gone) and len(fresh):
             # SciPy is slow to import.
             from evolution.moves.describing import described, pool
+            from evolution.moves.rounds import Setting
             from evolution.moves.shortlisting import shortlist
 
             progress("Extracting features", 0.05)
@@ -44,9 +48,12 @@ class DefaultMatcher:
             fresh = shortlist(before, difference.added, new_moons, fresh, len(gone))
             after = facts(difference.added, fresh, new_moons)
             if len(fresh):
+                before, size = with_holders(before, old)
                 pools = pool(gone, before, vanished), pool(fresh, after, appeared)
+                others = bystanders(old, vanished, size, SAMPLE - max(len(gone), len(fresh)))
+                setting = Setting(size, len(vanished), pool(others["resource"].unique(), others, vanished))
                 successors = known.filter(pl.col("kind") != "split").select(PAIR)
-                found = _with(found, described(*pools, successors, thin(before, old), progress))
+                found = _with(found, described(*pools, successors, setting, progress))
         found = _with(found, following(found.pairs, old_moons, new_moons))
         moves = found.pairs.filter(status="accepted", kind="move")
         return Matching(

@@ -10,7 +10,10 @@ from scipy import sparse
 from evolution.matching import PAIR
 from evolution.moves.candidates import nearest
 from evolution.moves.judging import LEAST, judge
-from evolution.moves.tokens import NAME, link_tokens, text_tokens
+from evolution.moves.names import HALF, name_columns, name_features, other_name, respelled, shared_names
+from evolution.moves.rewriting import edits, name_words, predicted, spellings
+from evolution.moves.telling import strangers, thin
+from evolution.moves.tokens import NAME, REWRITE, link_tokens, text_tokens, whole_tokens
 from evolution.moves.vectors import Compared, Vectors, compare_pairs, cosines, joined, vectorise
 from evolution.moves.weights import SAME, Weights, learn, weigh
 from triples.progress import Progress
@@ -28,8 +31,17 @@ class Pool:
     """The resources of one version that may have moved. A resource's id is its place among them."""
 
     resources: pl.Series
-    facts: pl.DataFrame  # id, feature, o
+    facts: pl.DataFrame  # id, feature, o, naming, and in the old version holders
     changing: pl.Series  # every IRI that only this version describes
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The old version as a whole."""
+
+    size: int
+    vanished: int
+    bystanders: Pool  # a sample of the resources that stay
 
 
 @dataclass(frozen=True)
@@ -37,44 +49,59 @@ class Outcome:
     pairs: pl.DataFrame  # by id, as `judge` leaves them
     vectors: Vectors
     weights: Weights
+    names: tuple[pl.DataFrame, pl.DataFrame]  # the `name_columns` of each side
 
 
-def match(old: Pool, new: Pool, known: pl.DataFrame, thin: pl.Series, progress: Progress) -> Outcome:
-    """`known` holds the successors that the publisher named, and `thin` the ids that say too little."""
+def match(old: Pool, new: Pool, known: pl.DataFrame, setting: Setting, progress: Progress) -> Outcome:
+    """`known` holds the successors that the publisher named."""
     sizes = len(old.resources), len(new.resources)
-    texts = vectorise(text_tokens(old.facts, old.resources), text_tokens(new.facts, new.resources), sizes)
+    texts = _texts(old, new, setting.bystanders)
+    names = name_columns(old.facts, texts, texts.renamed), name_columns(new.facts, texts, {})
+    spelled = spellings(old.resources), spellings(new.resources)
+    worded = name_words(old.resources), name_words(new.resources)
     sure = candidates = pl.DataFrame(schema=dict.fromkeys(PAIR, pl.Int64))
+    likely = sure.with_columns(accepted=pl.Series(dtype=pl.Boolean))
     neighbours, text_scores = _neighbours(old), cosines(texts, candidates)
+    naming = name_features(old.facts, new.facts, texts.renamed)
+    vague = thin(old.facts, setting.size)
+    earlier: list[pl.DataFrame] = []
     for turn in range(ROUNDS):
         progress("Matching resources", 1 - 0.7**turn)
         moves = pl.concat([known, named(sure, old, new)])
-        links = vectorise(
-            link_tokens(old.facts, old.changing, moves.select(o="old", token="new")),
-            link_tokens(new.facts, new.changing, moves.select(o="new", token="new").unique()),
-            sizes,
-        )
+        rewritten = predicted(*spelled, sure)
+        links = vectorise(_links(old, "old", moves, rewritten), _links(new, "new", moves, rewritten), sizes)
         vectors = joined(texts, links)
-        weights = learn(compare_pairs(vectors, sure))
+        weights = learn(compare_pairs(vectors, likely), likely["accepted"].to_numpy())
         probes = sure["old"].gather_every(sure.height // PROBES + 1)
         open_old, open_new = (
             np.setdiff1d(np.arange(size), sure[end]) for size, end in zip(sizes, PAIR, strict=True)
         )
         found = nearest(vectors, weights, np.union1d(open_old, probes), open_new)
-        found = found.unique().join(candidates, on=PAIR, how="anti").sort(PAIR)
+        found = pl.concat([found, rewritten]).unique().join(candidates, on=PAIR, how="anti").sort(PAIR)
         candidates = pl.concat([candidates, found])
         # No move changes a text, so each pair's texts are compared once.
-        text_scores = sparse.vstack([text_scores, cosines(texts, found)], "csr")
+        text_scores = sparse.vstack([text_scores, respelled(cosines(texts, found), found, *names)], "csr")
         scores = sparse.hstack([text_scores, cosines(links, candidates)], "csr")
-        scored = _score(candidates, compare_pairs(vectors, candidates, scores), vectors, weights)
-        scored = scored.with_columns(thin=pl.col("old").is_in(thin.implode()))
-        scored = scored.with_columns(crowded=_crowded(scored, neighbours))
-        pairs = judge(scored, sure, probes, CAUTION[turn] if turn < len(CAUTION) else LEAST, sizes[0])
-        before, sure = sure, pairs.filter("accepted").select(PAIR).sort(PAIR)
-        # Stop once a round changes next to nothing: another would cost as much as the first.
-        changed = pl.concat([before, sure]).is_unique().sum()
+        compared = compare_pairs(vectors, candidates, scores)
+        scored = _score(candidates, compared, vectors, weights, naming)
+        renamed = other_name(compared, vectors.features, naming, len(texts.features))
+        scored = scored.with_columns(
+            thin=pl.col("old").is_in(vague.implode()),
+            crowded=_crowded(scored, neighbours),
+            edit=edits(*worded, scored),
+            renamed=renamed,
+            stranger=strangers(candidates, renamed, compared, vectors, old.facts, setting.size),
+        )
+        least = CAUTION[turn] if turn < len(CAUTION) else LEAST
+        pairs = judge(scored, sure, probes, least, sizes[0], setting.size - setting.vanished)
+        earlier = [*earlier[-1:], sure]
+        likely = pairs.filter("winner").select(*PAIR, "accepted")
+        sure = likely.filter("accepted").select(PAIR).sort(PAIR)
+        # Stop once a round changes next to nothing, or only undoes the last: each costs as much as the first.
+        changed = min(pl.concat([before, sure]).is_unique().sum() for before in earlier)
         if turn >= len(CAUTION) and changed <= pairs.height // 2000:
             break
-    return Outcome(pairs, vectors, weights)
+    return Outcome(pairs, vectors, weights, names)
 
 
 def named(pairs: pl.DataFrame, old: Pool, new: Pool) -> pl.DataFrame:
@@ -82,21 +109,43 @@ def named(pairs: pl.DataFrame, old: Pool, new: Pool) -> pl.DataFrame:
     return pairs.with_columns(old=old.resources.gather(pairs["old"]), new=new.resources.gather(pairs["new"]))
 
 
-def _score(pairs: pl.DataFrame, compared: Compared, vectors: Vectors, weights: Weights) -> pl.DataFrame:
-    """The pairs with `confidence`, and three views of it.
+def _texts(old: Pool, new: Pool, others: Pool) -> Vectors:
+    """The vectors that no move changes."""
+    tokens = (
+        pl.concat([text_tokens(pool.facts, pool.resources), shared])
+        for pool, shared in zip((old, new), shared_names(old.facts, new.facts), strict=True)
+    )
+    sizes = len(old.resources), len(new.resources)
+    return vectorise(next(tokens), next(tokens), sizes, text_tokens(others.facts, others.resources))
 
-    `content` leaves the IRI out, `vouched` says that a stable feature singles the pair out, and `named`
-    that the pair keeps its name in a release that does so.
+
+def _links(pool: Pool, end: str, moves: pl.DataFrame, rewritten: pl.DataFrame) -> pl.DataFrame:
+    """The tokens of one side that depend on the moves found so far."""
+    links = link_tokens(pool.facts, pool.changing, moves.select(o=end, token="new").unique())
+    return pl.concat([links, whole_tokens(rewritten.select(id=end, token="new"), REWRITE)])
+
+
+def _score(
+    pairs: pl.DataFrame, compared: Compared, vectors: Vectors, weights: Weights, naming: list[str]
+) -> pl.DataFrame:
+    """The pairs with `confidence`, and other views of it.
+
+    `content` leaves the IRI out. A pair is a `namesake` if a stable name singles it out, and `vouched` if
+    another stable feature does. It is `rewritten` if its IRI changes in the usual way, and `reworded` if
+    its IRI keeps most of its name but not all.
     """
     weight = weigh(compared, weights)
-    earned, is_name = weight * compared.scores, np.array(vectors.features) == NAME
-    described = (~is_name).astype(float)
-    keeps_names = weights.same[is_name].sum() > max(weights.seen[is_name].sum() / 2, 2)
+    earned, features = weight * compared.scores, np.array(vectors.features)
+    described = np.isin(features, [NAME, REWRITE], invert=True)
+    stable, is_name = weights.stable & described, np.isin(features, naming)
+    name = compared.scores @ (features == NAME)
     return pairs.with_columns(
         confidence=(earned.sum(axis=1) / np.maximum(weight.sum(axis=1), 1e-12)).round(9),
         content=(earned @ described / np.maximum(weight @ described, 1e-12)).round(9),
-        vouched=_vouched(pairs, compared, weights.stable & ~is_name),
-        named=(compared.scores @ is_name.astype(float) > SAME) & keeps_names,
+        vouched=_vouched(pairs, compared, stable & ~is_name),
+        namesake=_vouched(pairs, compared, stable & is_name),
+        rewritten=compared.scores @ (features == REWRITE) > 0,
+        reworded=(name > HALF) & (name < SAME),
     )
 
 

@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy import sparse
 
-from evolution.moves.tokens import NAME, WORDS
+from evolution.moves.tokens import NAME, REWRITE, SAME_NAME, WORDS
 from triples.streams import in_threads
 
 Ids = NDArray[np.int64]
@@ -41,7 +41,10 @@ class Compared:
     only_new: sparse.csr_array
 
 
-def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> Vectors:
+def vectorise(
+    old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int], others: pl.DataFrame | None = None
+) -> Vectors:
+    """`others` holds tokens of old resources that are not compared, and only make a token less rare."""
     renamed = _renamed(old, new)
     old_names = {name: renamed.get(name, name) for name in old["feature"].unique()}
     new_names = {name: name for name in new["feature"].unique()}
@@ -60,7 +63,13 @@ def vectorise(old: pl.DataFrame, new: pl.DataFrame, sizes: tuple[int, int]) -> V
     del old, new, tokens  # they take more memory than anything that follows
     held = list(in_threads(_holding, calls))
     holders = np.maximum(*(np.bincount(each.indices, minlength=len(feature_of)) for each in held))
-    rarity = np.log1p(max(sizes) / holders)
+    everyone = max(sizes)
+    if others is not None and others.height:
+        also = others.filter(pl.col("feature").is_in(list(old_names))).unique(["id", "feature", "token"])
+        places = _keys(also, old_names, features).collect().join(distinct, on="key")["place"]
+        holders += np.bincount(places, minlength=len(feature_of))
+        everyone += others["id"].n_unique()
+    rarity = np.log1p(everyone / holders)
     tells = np.where(whole | (np.array(features, object)[feature_of] == WORDS), rarity, 1e-3)
     common = feature_of, len(features), rarity * strength, tells
     before, after = in_threads(_side, [(each, *common) for each in held])
@@ -106,7 +115,10 @@ def _side(
 def _renamed(old: pl.DataFrame, new: pl.DataFrame) -> dict[str, str]:
     """The old features whose values are now found under another, which did not hold them before."""
     before, after = (
-        side.filter(pl.col("whole") | (pl.col("strength") == 1), ~pl.col("feature").is_in([NAME, WORDS]))
+        side.filter(
+            pl.col("whole") | (pl.col("strength") == 1),
+            ~pl.col("feature").is_in([NAME, WORDS, REWRITE, SAME_NAME]),
+        )
         .select("feature", "token")
         .unique()
         .with_columns(size=pl.len().over("feature"))
@@ -115,10 +127,12 @@ def _renamed(old: pl.DataFrame, new: pl.DataFrame) -> dict[str, str]:
     shared = pl.col("shared")
     overlap = before.join(after, on="token").group_by("feature", "feature_right", "size", "size_right")
     counts = overlap.len("shared").sort("shared", "feature", "feature_right", descending=True)
-    same = shared.filter(pl.col("feature") == pl.col("feature_right")).sum()
+    # A feature that holds nearly every value overlaps with all others, so overlaps are taken as cosines.
+    alike = shared / (pl.col("size").cast(pl.Float64) * pl.col("size_right")).sqrt()
+    same = alike.filter(pl.col("feature") == pl.col("feature_right")).sum()
     counts = counts.filter(
-        shared > 2 * same.over("feature"),
-        shared > 2 * same.over("feature_right"),
+        alike > 2 * same.over("feature"),
+        alike > 2 * same.over("feature_right"),
         shared * 4 >= pl.min_horizontal("size", "size_right"),
     )
     renamed: dict[str, str] = {}
@@ -159,4 +173,19 @@ def compare_pairs(vectors: Vectors, pairs: pl.DataFrame, scores: sparse.csr_arra
     before, after = vectors.old.rarity[pairs["old"].to_numpy()], vectors.new.rarity[pairs["new"].to_numpy()]
     had, has = before * after.sign(), after * before.sign()
     scores = cosines(vectors, pairs) if scores is None else scores
-    return Compared(scores, (had + has) / 2, before - had, after - has)
+    both, only_old, only_new = (had + has) / 2, before - had, after - has
+    if SAME_NAME in vectors.features:
+        # One name in common is a full score, and none is no evidence.
+        same = np.array(vectors.features) == SAME_NAME
+        shared = _columns(scores, same).sign()
+        scores, both = _columns(scores, ~same) + shared, _columns(both, ~same) + shared * both
+        only_old, only_new = _columns(only_old, ~same), _columns(only_new, ~same)
+    return Compared(scores, both, only_old, only_new)
+
+
+def _columns(table: sparse.csr_array, kept: NDArray[np.bool_]) -> sparse.csr_array:
+    """The table with its other columns emptied."""
+    table = table.copy()
+    table.data[~kept[table.indices]] = 0
+    table.eliminate_zeros()
+    return table

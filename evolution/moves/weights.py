@@ -30,15 +30,20 @@ class Weights:
         return (self.seen >= PRIOR) & (self.same >= STABLE * self.seen)
 
 
-def learn(sure: Compared) -> Weights:
-    """A feature counts as far as true matches agree in it, and its absence as far as they keep it."""
-    seen, lost, gained = (part.sign().sum(axis=0) for part in (sure.both, sure.only_old, sure.only_new))
-    agreement = (sure.scores.sum(axis=0) + PRIOR * 0.7) / (seen + PRIOR)
+def learn(likely: Compared, sure: NDArray[np.bool_]) -> Weights:
+    """A feature counts as far as the `sure` pairs agree in it, and its absence as far as all pairs keep it.
+
+    A pair that lost or gained a property is seldom sure at first, so the sure ones alone would teach that
+    none does, and would never be joined by the others.
+    """
+    kept, lost, gained = (part.sign().sum(axis=0) for part in (likely.both, likely.only_old, likely.only_new))
+    scores, seen = likely.scores[sure], likely.both[sure].sign().sum(axis=0)
+    agreement = (scores.sum(axis=0) + PRIOR * 0.7) / (seen + PRIOR)
     weight = agreement**2
     only_old, only_new = (
-        weight * ((seen + PRIOR / 2) / (seen + alone + PRIOR)) ** 2 / 2 for alone in (lost, gained)
+        weight * ((kept + PRIOR / 2) / (kept + alone + PRIOR)) ** 2 for alone in (lost, gained)
     )
-    return Weights(weight, only_old, only_new, seen, (sure.scores > SAME).sum(axis=0))
+    return Weights(weight, only_old, only_new, seen, (scores > SAME).sum(axis=0))
 
 
 def weigh(pairs: Compared, weights: Weights) -> sparse.csr_array:

@@ -84,3 +84,10 @@ def test_resources_whose_counterpart_is_deleted_stay_unmatched(releases):
 @pytest.mark.parametrize(("change", "least"), [(random_iris, 0.99), (reworded, 0.97)])
 def test_places_are_matched_without_their_iris(releases, change, least):
     assert scored(change(releases))["f1"] >= least
+
+
+@pytest.mark.parametrize(("name", "least"), [("brick", 0.85), ("glottolog", 0.985), ("openflights", 0.99)])
+def test_remodelled_releases_and_revised_records_reach_their_targets(shared, name, least):
+    figures = scored(load(shared / "data" / "wider" / "versions" / name))
+    assert figures["f1"] >= least
+    assert figures["reviewed"] > figures["f1"]
