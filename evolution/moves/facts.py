@@ -11,18 +11,24 @@ from triples.terms import is_blank, is_iri, is_literal, language
 OWN, NESTED, INCOMING, USE = "{}", "{} (nested)", "{} (incoming)", "Used as a property of"
 
 
-def facts(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> pl.DataFrame:
-    """resource, p, role and o. `triples` is a side of the difference."""
+def facts(
+    triples: pl.LazyFrame, properties: pl.Series, resources: pl.Series, satellites: pl.DataFrame
+) -> pl.DataFrame:
+    """resource, p, role and o. `triples` is a side of the difference, and `properties` its `predicates`."""
     wanted = pl.col("resource").is_in(resources.implode())
     # Filtered strings are views, which would keep all the text that was read around them.
     copied = pl.all() + ""
-    return together(part.filter(wanted).select(copied) for part in said(triples, resources, satellites))
+    return together(
+        part.filter(wanted).select(copied) for part in said(triples, properties, resources, satellites)
+    )
 
 
-def said(triples: pl.LazyFrame, resources: pl.Series, satellites: pl.DataFrame) -> list[pl.LazyFrame]:
+def said(
+    triples: pl.LazyFrame, properties: pl.Series, resources: pl.Series, satellites: pl.DataFrame
+) -> list[pl.LazyFrame]:
     """The facts of these resources, and of others too: as owner, as object and as predicate."""
     s, p, o, owner = pl.col("s"), pl.col("p"), pl.col("o"), pl.col("owner")
-    used = resources.filter(resources.is_in(predicates(triples).implode()))
+    used = resources.filter(resources.is_in(properties.implode()))
     role = pl.when(is_blank(s)).then(pl.lit(NESTED)).otherwise(pl.lit(OWN))
     triples = triples.filter(~is_blank(o), owner.is_not_null()).with_columns(role=role)
     if satellites.height:

@@ -6,7 +6,7 @@ import polars as pl
 
 from evolution.difference import Difference
 from evolution.matching import PAIR, Matching
-from evolution.moves.facts import bystanders, facts, with_holders
+from evolution.moves.facts import bystanders, facts, predicates, with_holders
 from evolution.moves.publisher import announced
 from evolution.moves.satellites import following, satellites
 from evolution.moves.wording import rewrites
@@ -44,9 +44,10 @@ class DefaultMatcher:
             from evolution.moves.shortlisting import shortlist
 
             progress("Extracting features", 0.05)
-            before = facts(difference.removed, gone, old_moons)
-            fresh = shortlist(before, difference.added, new_moons, fresh, len(gone))
-            after = facts(difference.added, fresh, new_moons)
+            before = facts(difference.removed, predicates(difference.removed), gone, old_moons)
+            properties = predicates(difference.added)
+            fresh = shortlist(before, difference.added, properties, new_moons, fresh, len(gone))
+            after = facts(difference.added, properties, fresh, new_moons)
             if len(fresh):
                 before, size = with_holders(before, old)
                 pools = pool(gone, before, vanished), pool(fresh, after, appeared)

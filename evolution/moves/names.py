@@ -10,6 +10,7 @@ from scipy import sparse
 from evolution.matching import PAIR
 from evolution.moves.tokens import NAME, SAME_NAME, WORDS, whole_tokens, words
 from evolution.moves.vectors import Compared, Vectors
+from evolution.moves.weights import Numbers
 from triples.terms import fold, text
 
 HALF = 0.5  # Unrelated names can be this alike, in their letters or in their words.
@@ -39,14 +40,17 @@ def name_features(old: pl.DataFrame, new: pl.DataFrame, renamed: dict[str, str])
     return [SAME_NAME, *was.replace(renamed), *now]
 
 
-def other_name(compared: Compared, features: list[str], naming: list[str], texts: int) -> NDArray[np.bool_]:
+def other_name(
+    compared: Compared, usual: Numbers, features: list[str], naming: list[str], texts: int
+) -> NDArray[np.bool_]:
     """Whether both resources of a pair have names, and none are alike. The first `texts` features are texts.
 
+    Names are alike if they reach half of their feature's `usual` score, so a release may reword them all.
     Where no property is known to name them, any text that they differ in may be the name.
     """
     is_text = (np.arange(len(features)) < texts) & np.isin(features, [NAME, WORDS], invert=True)
     is_name = is_text & np.isin(features, naming)
-    alike = (compared.scores > HALF).astype(float)
+    alike = (sparse.csr_array(compared.scores * (1 / usual)) > HALF).astype(float)
     had, has = (
         (compared.both @ is_name + alone @ is_name) > 0 for alone in (compared.only_old, compared.only_new)
     )

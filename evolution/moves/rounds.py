@@ -22,6 +22,7 @@ from triples.progress import Progress
 CAUTION = (0.45, 0.3)
 ROUNDS = 12
 PROBES = 2_000
+NEWS = 0.05  # A round that changes this share of the sure matches calls for another search.
 CLOSE = 0.6  # a rival with this share of a pair's confidence
 UNCHANGED = 0.85  # a pair so alike is no mix-up
 
@@ -65,6 +66,7 @@ def match(old: Pool, new: Pool, known: pl.DataFrame, setting: Setting, progress:
     naming = name_features(old.facts, new.facts, texts.renamed)
     vague = thin(old.facts, setting.size)
     earlier: list[pl.DataFrame] = []
+    probes, changed = sure["old"], 0
     for turn in range(ROUNDS):
         progress("Matching resources", 1 - 0.7**turn)
         moves = pl.concat([known, named(sure, old, new)])
@@ -72,19 +74,23 @@ def match(old: Pool, new: Pool, known: pl.DataFrame, setting: Setting, progress:
         links = vectorise(_links(old, "old", moves, rewritten), _links(new, "new", moves, rewritten), sizes)
         vectors = joined(texts, links)
         weights = learn(compare_pairs(vectors, likely), likely["accepted"].to_numpy())
-        probes = sure["old"].gather_every(sure.height // PROBES + 1)
-        open_old, open_new = (
-            np.setdiff1d(np.arange(size), sure[end]) for size, end in zip(sizes, PAIR, strict=True)
-        )
-        found = nearest(vectors, weights, np.union1d(open_old, probes), open_new)
-        found = pl.concat([found, rewritten]).unique().join(candidates, on=PAIR, how="anti").sort(PAIR)
+        found = rewritten
+        # Searching is the dearest step, and finds the same again unless the last round taught something.
+        if turn < len(CAUTION) or changed > NEWS * sure.height:
+            probes = sure["old"].gather_every(sure.height // PROBES + 1)
+            open_old, open_new = (
+                np.setdiff1d(np.arange(size), sure[end]) for size, end in zip(sizes, PAIR, strict=True)
+            )
+            found = pl.concat([found, nearest(vectors, weights, np.union1d(open_old, probes), open_new)])
+        found = found.unique().join(candidates, on=PAIR, how="anti").sort(PAIR)
+        probes = probes.filter(probes.is_in(sure["old"].implode()))
         candidates = pl.concat([candidates, found])
         # No move changes a text, so each pair's texts are compared once.
         text_scores = sparse.vstack([text_scores, respelled(cosines(texts, found), found, *names)], "csr")
         scores = sparse.hstack([text_scores, cosines(links, candidates)], "csr")
         compared = compare_pairs(vectors, candidates, scores)
         scored = _score(candidates, compared, vectors, weights, naming)
-        renamed = other_name(compared, vectors.features, naming, len(texts.features))
+        renamed = other_name(compared, weights.usual, vectors.features, naming, len(texts.features))
         scored = scored.with_columns(
             thin=pl.col("old").is_in(vague.implode()),
             crowded=_crowded(scored, neighbours),
@@ -97,8 +103,8 @@ def match(old: Pool, new: Pool, known: pl.DataFrame, setting: Setting, progress:
         earlier = [*earlier[-1:], sure]
         likely = pairs.filter("winner").select(*PAIR, "accepted")
         sure = likely.filter("accepted").select(PAIR).sort(PAIR)
-        # Stop once a round changes next to nothing, or only undoes the last: each costs as much as the first.
-        changed = min(pl.concat([before, sure]).is_unique().sum() for before in earlier)
+        # Stop once a round changes next to nothing, or only undoes the last.
+        changed = min(int(pl.concat([before, sure]).is_unique().sum()) for before in earlier)
         if turn >= len(CAUTION) and changed <= pairs.height // 2000:
             break
     return Outcome(pairs, vectors, weights, names)

@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy import sparse
 
-from evolution.moves.facts import predicates, said
+from evolution.moves.facts import said
 from triples.describe import LABEL_NAMES
 from triples.nearest import top_products
 from triples.storing import together
@@ -24,15 +24,23 @@ BATCH = 50_000  # proposals scored at a time
 
 
 def shortlist(
-    before: pl.DataFrame, added: pl.LazyFrame, satellites: pl.DataFrame, appeared: pl.Series, vanished: int
+    before: pl.DataFrame,
+    added: pl.LazyFrame,
+    properties: pl.Series,
+    satellites: pl.DataFrame,
+    appeared: pl.Series,
+    vanished: int,
 ) -> pl.Series:
-    """For each old resource, the new ones that share most with it. A value counts by its rarity."""
+    """For each old resource, the new ones that share most with it. A value counts by its rarity.
+
+    `properties` are the predicates of `added`.
+    """
     if len(appeared) <= max(SMALL, SHORTLIST * vanished):
         return appeared
     gone = before["resource"].unique()
     old_keys = _keys([before.lazy()], gone, before["p"].unique())
     sought = together(old_keys)["key"].unique().sort()
-    new_keys = _keys(said(added, appeared, satellites), appeared, predicates(added))
+    new_keys = _keys(said(added, properties, appeared, satellites), appeared, properties)
     # Ties go by this order, which must not depend on how the versions were read.
     ids = appeared.hash().sort()
     asked, held = _holding(old_keys, gone.hash(), sought), _holding(new_keys, ids, sought)

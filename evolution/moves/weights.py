@@ -24,6 +24,7 @@ class Weights:
     only_new: Numbers
     seen: Numbers  # sure matches that have it on both sides
     same: Numbers  # those in which it is unchanged
+    usual: Numbers  # their mean score in it, which is 1 until they show otherwise
 
     @property
     def stable(self) -> NDArray[np.bool_]:
@@ -40,10 +41,12 @@ def learn(likely: Compared, sure: NDArray[np.bool_]) -> Weights:
     scores, seen = likely.scores[sure], likely.both[sure].sign().sum(axis=0)
     agreement = (scores.sum(axis=0) + PRIOR * 0.7) / (seen + PRIOR)
     weight = agreement**2
+    # An absence is as bad as a conflict only where the feature is hardly ever lost or gained.
     only_old, only_new = (
-        weight * ((kept + PRIOR / 2) / (kept + alone + PRIOR)) ** 2 for alone in (lost, gained)
+        weight * ((kept + PRIOR / 2) / (kept + alone + PRIOR)) ** 3 for alone in (lost, gained)
     )
-    return Weights(weight, only_old, only_new, seen, (scores > SAME).sum(axis=0))
+    usual = (scores.sum(axis=0) + PRIOR) / (seen + PRIOR)
+    return Weights(weight, only_old, only_new, seen, (scores > SAME).sum(axis=0), usual)
 
 
 def weigh(pairs: Compared, weights: Weights) -> sparse.csr_array:
