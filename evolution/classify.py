@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import polars as pl
 
-from evolution.deprecation import REPLACES
 from evolution.difference import Difference
 from triples.blanks import label_blanks
+from triples.deprecation import REPLACES
 from triples.terms import HAS_BLANK, SPO, is_blank
 
 CLASSES = ("created", "removed", "updated", "moved", "renewed")

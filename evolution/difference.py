@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from evolution.changed import Changed, changed, numbered
-from evolution.deprecation import stubs
+from triples.deprecation import stubs
 from triples.describe import describe, with_owners
 from triples.terms import SPO, Table
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 
-from evolution.deprecation import CONSIDER, replacements
+from triples.deprecation import CONSIDER, replacements
 from triples.errors import InputError
 from triples.formats import TABLES, detect
 from triples.reading import DEFAULT_BASE, ReadOptions, read

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from linking.decisions import DECISIONS
-from linking.entities import Data
+from linking.entities import Data, choose
 from linking.rule import Compare, Path, Rule, Side, Step, walk
-from linking.running import evaluator_for
-from linking.spec import Cardinality, DataSource, Interlink, Selection, Spec
+from linking.running import evaluator_for, run
+from linking.spec import Cardinality, DataSource, Interlink, Selection, Spec, Unfit
 from triples.errors import InputError
 from triples.prefixes import WELL_KNOWN
 from triples.progress import Progress, portion, silent
@@ -17,6 +17,8 @@ from triples.terms import as_iri
 
 # Takes pairs (source, target), and says of each whether it is a link.
 Oracle = Callable[[pl.DataFrame], pl.Series]
+# The rule of an outline, which stands for one that is yet to be found.
+OPEN = Rule(Compare("equality", (Path(Side.SOURCE), Path(Side.TARGET))))
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Learned:
     decisions: pl.DataFrame  # source, target and decision: those given, and then the oracle's
     # The decided pairs that rules learned without them would link, if cross-validation was asked for.
     held_out: pl.DataFrame | None = None
+    # Whether the answers led to a better rule. If not, the spec keeps its own, or gets the suggested one.
+    better: bool = False
 
 
 def outline(
@@ -37,7 +41,7 @@ def outline(
         id="links",
         source=Selection("source", "a", type=as_iri(source_class) if source_class else None),
         target=Selection("target", "b", type=as_iri(target_class) if target_class else None),
-        rule=Rule(Compare("equality", (Path(Side.SOURCE), Path(Side.TARGET)))),
+        rule=OPEN,
         accept=1,
         verify=1,
         cardinality=Cardinality(cardinality),
@@ -61,32 +65,49 @@ def learn(
     cross_validate: bool = False,
     progress: Progress = silent,
 ) -> Learned:
-    """As `suggest`, and then taught by the decisions and by at most `budget` answers of the oracle."""
-    from linking import learning  # SciPy's optimiser is slow to import, and running a spec does without it
-    from linking.suggestion.study import study
+    """The spec with a rule that is taught by the decisions and by at most `budget` answers of the oracle.
+
+    It starts from the spec's own rule or, for an outline, from the suggested one. That rule stays unless
+    another gets more answers right, each judged by a rule that was learned without it.
+    """
+    from linking.learning import taught  # SciPy is slow to import, and running a spec does without much of it
 
     if len(spec.interlinks) != 1:
         raise InputError(f"a rule is learned for one interlink, and the spec has {len(spec.interlinks)}.")
     (interlink,) = spec.interlinks
     given = pl.DataFrame(schema=DECISIONS) if decisions is None else decisions.select(DECISIONS.names())
-    sides = data[interlink.source.source], data[interlink.target.source]
-    studied = study(
-        interlink, evaluator_for(interlink, *sides, dict(spec.prefixes)), portion(progress, 0, 0.7), given
-    )
-    studied, known = learning.answers_in(studied, given)
-    answers = (
-        learning.ask(studied, oracle, budget, known, seed, portion(progress, 0.7, 1)) if oracle else known
-    )
-    lesson = learning.learn(studied, answers)
-    verdicts = pl.Series(answers.right[len(known) :]).replace_strict(
-        {True: "accept", False: "reject"}, return_dtype=pl.String
-    )
-    asked = studied.pairs()[answers.rows[len(known) :]].with_columns(decision=verdicts)
-    held_out = (
-        studied.pairs()[answers.rows[learning.cross_validated(studied, answers)]] if cross_validate else None
-    )
-    taught = replace(spec, interlinks=(studied.interlink(lesson.model, lesson.cut),))
-    return Learned(taught, pl.concat([given, asked]), held_out)
+    sides, prefixes = (data[interlink.source.source], data[interlink.target.source]), dict(spec.prefixes)
+    present = None
+    if interlink.rule != OPEN and (oracle or given.height):
+        present = run(interlink, evaluator_for(interlink, *sides, prefixes), portion(progress, 0, 0.3))
+    else:
+        interlink = _without_unfit(interlink, *sides, prefixes)
+    evaluator = evaluator_for(interlink, *sides, prefixes)
+    asking = (oracle, budget, seed) if oracle else None
+    lesson = taught(interlink, evaluator, present, given, asking, portion(progress, 0.3 * bool(present), 1))
+    chosen = replace(spec, interlinks=(lesson.interlink,))
+    return Learned(chosen, lesson.decisions, lesson.held_out if cross_validate else None, lesson.better)
+
+
+def _without_unfit(
+    interlink: Interlink, source: Data, target: Data, prefixes: Mapping[str, str]
+) -> Interlink:
+    """Leaves out deprecated resources and, if no class is given, the other kinds seldom meant."""
+    ends = []
+    for data, selection in ((source, interlink.source), (target, interlink.target)):
+        anything = not (selection.type or selection.restriction.strip())
+        kinds = (
+            [] if data.columns else [Unfit.DEPRECATED, *([Unfit.LABELS, Unfit.DOCUMENTS] if anything else [])]
+        )
+        rest = choose(data, replace(selection, leave_out=tuple(kinds)), prefixes)
+        found = [kind for kind in kinds if rest.left_out[kind] and len(rest)]
+        ends.append((replace(selection, leave_out=(*selection.leave_out, *found)), rest.terms, anything))
+    (first, ours, all_ours), (second, theirs, all_theirs) = ends
+    tables = source.columns or target.columns
+    if all_ours and all_theirs and source is not target and not tables and ours.is_in(theirs.implode()).any():
+        first = replace(first, leave_out=(*first.leave_out, Unfit.SHARED))
+    first, second = (replace(end, leave_out=tuple(dict.fromkeys(end.leave_out))) for end in (first, second))
+    return replace(interlink, source=first, target=second)
 
 
 def oracle_of(reference: pl.DataFrame) -> Oracle:

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 
 from linking.entities import Entities
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
 from linking.explaining import path_text
+from linking.pairs import Pairs
 from linking.rule import Compare, Input, Path, Side, Step, walk
 from linking.spec import Interlink
 from triples.terms import TYPE
@@ -33,7 +34,8 @@ def why_no_links(interlink: Interlink, evaluator: Evaluator, best: float | None)
             "No pair has a score: each lacks a value that the rule needs, or fails a required test."
         )
     elif best < interlink.accept:
-        reasons.append(f"The best score seen was {best:.3f}, and a link needs {interlink.accept:g}.")
+        shown = min(best, interlink.accept - 0.001)  # rounding must not lift it to the threshold
+        reasons.append(f"The best score seen was {shown:.3f}, and a link needs {interlink.accept:g}.")
     else:
         reasons.append(
             "Pairs reach the threshold, but none of them was both a candidate and within the limit."

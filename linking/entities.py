@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os.path import commonprefix
 from typing import Any
@@ -16,7 +16,8 @@ from scipy import sparse
 from linking.operators.bags import Bags, Integers, encoded
 from linking.operators.declaration import Rows
 from linking.rule import LanguageFilter, Path, PropertyFilter, Step
-from linking.spec import Selection
+from linking.spec import Selection, Unfit
+from linking.unfit import unfit
 from triples.describe import resources
 from triples.graphs import Triples, as_table
 from triples.prefixes import WELL_KNOWN, expand
@@ -56,7 +57,7 @@ class Data:
     def __init__(self, triples: Triples, base: str = DEFAULT_BASE) -> None:
         self.triples, self.base = as_table(triples), base
         # Suggesting a rule and running it choose the same entities, and read the same values.
-        self._chosen: dict[Any, tuple[pl.Series, _Kept]] = {}
+        self._chosen: dict[Any, tuple[pl.Series, _Kept, dict[Unfit, int]]] = {}
 
     @cached_property
     def columns(self) -> dict[str, str]:
@@ -79,6 +80,7 @@ class Entities:
     terms: pl.Series  # an entity is known by its position here
     _kept: _Kept = field(default_factory=_Kept, repr=False)
     _whole: "tuple[Entities, Rows] | None" = field(default=None, repr=False)
+    left_out: Mapping[Unfit, int] = field(default_factory=dict)  # how many of each kind its selection did
 
     def __len__(self) -> int:
         return self.terms.len()
@@ -162,10 +164,18 @@ def _passes(step: PropertyFilter) -> pl.Expr:
 
 def choose(data: Data, selection: Selection, prefixes: Mapping[str, str]) -> Entities:
     """The resources that have the selection's class and pass its restriction, in the order of their IRIs."""
-    key = selection.type, selection.restriction and (selection.restriction, selection.var, *prefixes.items())
+    restriction = selection.restriction and (selection.restriction, selection.var, *prefixes.items())
+    key = selection.type, restriction, frozenset(selection.leave_out) - {Unfit.SHARED}
     if key not in data._chosen:
-        data._chosen[key] = _selected(data, selection, prefixes), _Kept()
-    return Entities(data, *data._chosen[key])
+        whole = replace(selection, leave_out=())
+        terms = choose(data, whole, prefixes).terms if key[2] else _selected(data, selection, prefixes)
+        left_out = {}
+        for kind in sorted(key[2]):
+            out = terms.is_in(unfit(data.triples.lazy(), kind).collect()["resource"].implode())
+            terms, left_out[kind] = terms.filter(~out), int(out.sum())
+        data._chosen[key] = terms, _Kept(), left_out
+    terms, kept, left_out = data._chosen[key]
+    return Entities(data, terms, kept, left_out=left_out)
 
 
 def _selected(data: Data, selection: Selection, prefixes: Mapping[str, str]) -> pl.Series:

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from linking import rivals
 from linking.entities import Entities
 from linking.keys import key_of
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
@@ -16,7 +17,7 @@ from linking.operators.aggregations import aggregate
 from linking.operators.bags import Bags, threaded
 from linking.operators.declaration import Corpus, Floats, Measure, Rows
 from linking.operators.metrics.batches import crossed
-from linking.rivals import as_table, from_table, identities, podium
+from linking.pairs import Pairs
 from linking.rule import (
     Aggregate,
     Compare,
@@ -40,30 +41,6 @@ BATCH = 2_000_000
 NOTHING = pl.Series([[]], dtype=pl.List(pl.String))
 
 
-@dataclass(frozen=True)
-class Pairs:
-    """Columns of positions in the source's and the target's entities."""
-
-    source: Rows
-    target: Rows
-
-    def __len__(self) -> int:
-        return len(self.source)
-
-    def __getitem__(self, rows: Any) -> "Pairs":
-        return Pairs(self.source[rows], self.target[rows])
-
-    def codes(self) -> Rows:
-        """One number for each pair, in the order of source and then target."""
-        return self.source.astype(np.int64) << 32 | self.target
-
-    def both_ways(self) -> tuple[tuple[Rows, Rows], tuple[Rows, Rows]]:
-        return (self.source, self.target), (self.target, self.source)
-
-    def of(self, value: Input) -> Rows:
-        return self.source if side_of(value) is Side.SOURCE else self.target
-
-
 @dataclass(eq=False)
 class Evaluator:
     """A rule on two sets of entities. Values are read, transformed and prepared once, on first need.
@@ -80,7 +57,8 @@ class Evaluator:
     _kept: dict[Any, Any] = field(default_factory=dict)
     _contest: tuple[Score, Pairs, Rows, Floats] | None = field(default=None, init=False)
 
-    def _once(self, key: Any, make: Callable[[], Any]) -> Any:
+    def once(self, key: Any, make: Callable[[], Any]) -> Any:
+        """What `make` gives, which is kept under the key."""
         if key not in self._kept:
             self._kept[key] = make()
         return self._kept[key]
@@ -111,7 +89,7 @@ class Evaluator:
     def lists(self, value: Input) -> pl.Series:
         """Each entity's values. A null is a transform that failed."""
         entities = self.entities(value)
-        lists: pl.Series = self._once(
+        lists: pl.Series = self.once(
             (value, entities), partial(self._lists, value, entities.values, len(entities))
         )
         return lists
@@ -131,6 +109,11 @@ class Evaluator:
                 return entities.bags(value)
             if value.function == "merge" and value.inputs and all(map(_paths, value.inputs)):
                 return Bags.merged([self.bags(each) for each in value.inputs])
+            if each := TRANSFORMS[value.function].each:
+                if len(value.inputs) > 1:
+                    return Bags.merged([self.bags(replace(value, inputs=(one,))) for one in value.inputs])
+                read = self.bags(value.inputs[0])
+                return read.respelt(each(read.tokens, **TRANSFORMS[value.function].arguments(value.params)))
             if (
                 len(paths := _paths(value)) == 1
                 and (read := entities.bags(*paths)).counts.max(initial=0) == 1
@@ -143,7 +126,7 @@ class Evaluator:
                 return results.rows(case)
             return Bags.of(self.lists(value))
 
-        bags: Bags = self._once(("bags", value, entities), make)
+        bags: Bags = self.once(("bags", value, entities), make)
         return bags
 
     def both(self, node: Compare) -> list[Bags]:
@@ -171,7 +154,7 @@ class Evaluator:
             offsets = np.searchsorted(rows["entity"].to_numpy(), np.arange(len(self.entities(value)) + 1))
             return Bags(rows["value"], np.arange(rows.height), offsets)
 
-        left, right = (self._once((each, on_sets, pooled), partial(make, each)) for each in node.inputs)
+        left, right = (self.once((each, on_sets, pooled), partial(make, each)) for each in node.inputs)
         return left, right
 
     def has_value(self, node: Compare, place: int) -> NDArray[np.bool_]:
@@ -214,7 +197,7 @@ class Evaluator:
             for operand in node.operands:
                 self.learn(operand)
             if needs_rivals(node):
-                self._learn_rivals(node.operands[0])
+                rivals.learn(self, node)
         elif node.submetric:
             self.items(node).learn(node.submetric)
         else:
@@ -236,7 +219,7 @@ class Evaluator:
                 replace(self.rule, root=node.submetric), source, target, self.learned, self.excerpt
             )
 
-        evaluator: Evaluator = self._once((node.inputs, node.submetric), make)
+        evaluator: Evaluator = self.once((node.inputs, node.submetric), make)
         return evaluator
 
     def measure(self, node: Compare) -> Measure:
@@ -250,7 +233,7 @@ class Evaluator:
             )
             return METRICS[node.metric].measure(left, right, self.rule.scale, self.arguments(node))
 
-        measure: Measure = self._once((node.metric, node.inputs, node.params), make)
+        measure: Measure = self.once((node.metric, node.inputs, node.params), make)
         return measure
 
     def score(
@@ -264,44 +247,28 @@ class Evaluator:
             scores = self._compare(node, pairs)
         else:
             # Rivals first: looking for them scores the operand on these same pairs.
-            rivals = list(self.rivals(node.operands[0], pairs)) if needs_rivals(node) else []
-            operands = np.array([*(self.score(pairs, operand, kept) for operand in node.operands), *rivals])
-            scores = aggregate(node, operands, self.rule.scale, self.rule.missing)
+            others = list(rivals.of(self, node, pairs)) if needs_rivals(node) else []
+            operands = np.array([*(self.score(pairs, operand, kept) for operand in node.operands), *others])
+            scores = aggregate(AGGREGATORS[node.function], node, operands, self.rule.scale, self.rule.missing)
         if node.default is not None:
             scores = np.where(np.isnan(scores), node.default, scores)
         if kept is not None:
             kept[node] = scores
         return scores
 
-    def rivals(self, node: Score, pairs: Pairs) -> Floats:
-        """Two rows: the node's best score for each pair's source with another target, and the reverse."""
-        rows = []
-        sides = zip(self._learn_rivals(node), self._both_ways(), pairs.both_ways(), strict=True)
-        for key, (own, other), (entities, partners) in sides:
-            found = self._once((key, own), partial(from_table, self.learned[key], own.terms))
-            rows.append(found.rival(entities, self._once(other, partial(identities, other.terms))[partners]))
-        return np.array(rows)
-
-    def _both_ways(self) -> tuple[tuple[Entities, Entities], tuple[Entities, Entities]]:
-        return (self.source, self.target), (self.target, self.source)
-
-    def _learn_rivals(self, node: Score) -> list[str]:
-        """The names under which each side's podium is in `learned`."""
-        keys = [f"{key_of('rivals', node, self.rule.missing)}-{side}" for side in Side]
-        if self.lacks(keys[0]):
-            among, scores = self.contest(node)
-            for key, (own, other), ends in zip(keys, self._both_ways(), among.both_ways(), strict=True):
-                self.learned[key] = as_table(podium(*ends, scores, len(own)), own.terms, other.terms)
-        return keys
-
     def contenders(self) -> Pairs:
         """The pairs among which rivals are looked for."""
+        return self.searched()[0]
+
+    def searched(self) -> tuple[Pairs, int | None]:
+        """The contenders and, if a trial told, about how many links they miss."""
         from linking.candidates.contending import contenders  # which needs an evaluator in its turn
 
         nodes = [node for node in walk(self.rule.root) if isinstance(node, Compare)]
         inputs = frozenset(node.inputs for node in [node for node in nodes if node.indexing] or nodes)
-        pairs: Pairs = self._once(("contenders", inputs, self.source, self.target), partial(contenders, self))
-        return pairs
+        key = ("contenders", inputs, self.source, self.target)
+        found: tuple[Pairs, int | None] = self.once(key, partial(contenders, self))
+        return found
 
     def contest(self, node: Score) -> tuple[Pairs, Floats]:
         """The contenders with their scores at a node."""
@@ -363,6 +330,13 @@ class Evaluator:
 
 def needs_rivals(node: Node) -> bool:
     return isinstance(node, Aggregate) and AGGREGATORS[node.function].against_rivals
+
+
+def gives_probability(node: Score) -> bool:
+    """Whether the node's score is the probability of a link, as that of a suggested rule is."""
+    if not isinstance(node, Aggregate) or not AGGREGATORS[node.function].absolute:
+        return False
+    return not needs_rivals(node) or gives_probability(node.operands[0])
 
 
 def value_pairs(left: Bags, right: Bags, first: Rows, second: Rows) -> tuple[Rows, Rows, Rows]:

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
+from linking import rivals
 from linking.entities import Data, Entities
-from linking.evaluator import Evaluator, Pairs, value_pairs
+from linking.evaluator import Evaluator, value_pairs
 from linking.explanation import Explanation
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
+from linking.operators.aggregations import points_of
 from linking.operators.declaration import Floats
+from linking.operators.rivalry import GROUPS, LEAD
+from linking.pairs import Pairs
 from linking.paths import write_path
-from linking.rule import Compare, Input, Params, Path, Rule, Score, walk
+from linking.rule import Aggregate, Compare, Input, Params, Path, Rule, Score, walk
 from triples.prefixes import WELL_KNOWN
 
 NAMED_PATHS = 2  # of an input, in a summary
@@ -65,14 +69,19 @@ class _Trace:
             children = [self.of_input(value, row) for value in node.inputs] + self.of_items(node, row)
         else:
             label, notes = AGGREGATORS[node.function].label, _settings(node.params)
+            operator = AGGREGATORS[node.function]
             several = len(node.operands) > 1 and node.function not in ("min", "max")
-            children = [self.of_score(operand, row, weighted=several) for operand in node.operands]
-            if AGGREGATORS[node.function].against_rivals:
-                rivals = self.evaluator.rivals(node.operands[0], self.one(row))[:, 0]
-                notes[:0] = [
-                    f"no other {name}" if math.isnan(best) else f"the best other {name} scores {best:.3f}"
-                    for name, best in zip(("target", "source"), rivals, strict=True)
-                ]
+            children = [
+                self.earning(operand, row)
+                if operator.adds_points
+                else self.of_score(operand, row, weighted=several)
+                for operand in node.operands
+            ]
+            if operator.adds_points:
+                notes = [f"a pair starts from {operator.arguments(node.params)['prior']:+.1f} points"]
+            elif operator.against_rivals:
+                against = _against(node, rivals.of(self.evaluator, node, self.one(row))[:, 0])
+                notes = against if operator.absolute else against + notes
         if node.required:
             notes.append("required")
         if node.default is not None:
@@ -86,6 +95,11 @@ class _Trace:
             children=tuple(children),
             reads=reads(node, self.prefixes) if isinstance(node, Compare) else "",
         )
+
+    def earning(self, operand: Score, row: int) -> Explanation:
+        earned = float(points_of(operand, self.scores[operand][row : row + 1])[0])
+        tree = self.of_score(operand, row, weighted=False)
+        return replace(tree, points=None if math.isnan(earned) else earned)
 
     def one(self, row: int) -> Pairs:
         return Pairs(self.pairs.source[row : row + 1], self.pairs.target[row : row + 1])
@@ -133,6 +147,24 @@ class _Trace:
                 node.submetric.id or "Submetric", tree.score, note="the best two items", children=(tree,)
             )
         ]
+
+
+def _against(node: Aggregate, found: Floats) -> list[str]:
+    """Puts the rows of `rivals.of` into words."""
+    if node.function == GROUPS.id:
+        apart = "they are not in one group"
+        return [apart if math.isnan(found[0]) else f"their group's weakest join scores {found[0]:.3f}"]
+    notes = []
+    for name, rival in zip(("target", "source"), found, strict=True):
+        if node.function == LEAD.id:
+            notes.append(
+                f"no other {name}" if math.isnan(rival) else f"the best other {name} scores {rival:.3f}"
+            )
+        elif rival >= 0.01:
+            notes.append(f"another {name} would have a chance of {rival / (1 + rival):.0%}")
+        else:
+            notes.append(f"no other {name} is likely")
+    return notes
 
 
 def _settings(params: Params) -> list[str]:

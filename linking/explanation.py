@@ -14,3 +14,4 @@ class Explanation:
     note: str = ""
     children: tuple["Explanation", ...] = ()
     reads: str = ""  # the paths of a comparison, such as "name ↔ title"
+    points: float | None = None  # what the score earns as evidence, in log odds

@@ -56,6 +56,12 @@ def summary(runs: Sequence[Run]) -> dict[str, Any]:
     }
     counted = ("links", "to_review", "pairs_compared", "pairs_possible")
     totals = {name: sum(figures[name] for figures in each.values()) for name in counted}
+    if len(runs) == 1 and runs[0].report.estimated_precision is not None:
+        report = runs[0].report
+        totals |= {
+            "estimated_precision": report.estimated_precision,
+            "estimated_recall": report.estimated_recall,
+        }
     return totals | {"lossless": all(run.report.lossless for run in runs), "interlinks": each}
 
 

@@ -1,26 +1,32 @@
 """Learning a rule from people's answers, and choosing the questions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
-from scipy.special import expit
+from scipy.special import logit
 
+from linking.candidates.batching import sample
 from linking.evaluation import PAIR, oriented
-from linking.evaluator import Pairs
+from linking.evaluator import Evaluator, needs_rivals
 from linking.operators.declaration import Floats, Rows
-from linking.suggestion.contest import Mask
-from linking.suggestion.study import Study, examples
-from linking.suggestion.thresholds import Cut, with_review
-from linking.suggestion.weighing import Examples, Model, weigh
-from triples.progress import Progress, silent
+from linking.rule import walk
+from linking.running import Run
+from linking.spec import Interlink
+from linking.suggestion.caution import cautious
+from linking.suggestion.fitting import LEVELS, Candidates, Mask, Model, fit, regress
+from linking.suggestion.study import SAMPLE, Study, own_rule, study
+from triples.progress import Progress, portion
 
 FOLDS = 5
 QUESTIONS = 10  # asked before the rule is learned again
-WORTH = 50  # so many answers weigh as much as all the rule's own sure links
-INERTIA = 5  # wrong answers that it takes to move a threshold across the whole scale
-WIDTH = 0.015  # of the band of scores around a threshold in which either answer is to be expected
+MOST_QUESTIONS = 100  # that are chosen in one go
+SWAY = 2.0  # the points by which answers are expected to move the prior, or a comparison's slope
+LUCK = 1.0  # standard errors by which a rule must lead on the answers, to be better
+
+# An oracle, how many questions it may be asked, and the seed for choosing them.
+Asking = tuple[Callable[[pl.DataFrame], pl.Series], int, int]
 
 
 @dataclass(frozen=True)
@@ -37,125 +43,170 @@ class Answers:
 
 @dataclass(frozen=True)
 class Lesson:
-    model: Model
-    cut: Cut
+    interlink: Interlink
+    decisions: pl.DataFrame  # source, target and decision: those given, and then the oracle's
+    held_out: pl.DataFrame  # the answered pairs that its rule links, or would if learned without them
+    better: bool  # whether its rule is another than the one that learning started from
 
 
-def answers_in(study: Study, decisions: pl.DataFrame) -> tuple[Study, Answers]:
-    """The decisions (source, target, decision) as answers, and the study with any pairs that it lacked."""
-    known = study.pairs()
-    decided = oriented(decisions, known) if study.contest.duplicates else decisions
-    decided = decided.unique(PAIR, keep="last", maintain_order=True).filter(pl.col("decision") != "unsure")
-    for end, entities in zip(PAIR, (study.evaluator.source, study.evaluator.target), strict=True):
-        positions = entities.terms.to_frame(end).with_row_index(f"{end}_at")
-        decided = decided.join(positions, on=end, maintain_order="left")
-    new = decided.join(known, on=PAIR, how="anti", maintain_order="left")
-    study = study.with_pairs(Pairs(*(new[f"{end}_at"].cast(pl.Int64).to_numpy() for end in PAIR)))
-    rows = decided.join(study.pairs().with_row_index("row"), on=PAIR, maintain_order="left")
-    return study, Answers(rows["row"].cast(pl.Int64).to_numpy(), (rows["decision"] == "accept").to_numpy())
+@dataclass(frozen=True)
+class Start:
+    """What is known before any answer."""
+
+    study: Study
+    model: Model  # the best that can be had with none
+    linked: Mask  # the pairs that the present rule links: the person's, or else the model
+    trusted: Mask  # those of them that serve as examples
 
 
-def learn(study: Study, answers: Answers) -> Lesson:
-    """The answers join the suggested rule's own sure links as examples, so a few cannot lead it astray."""
-    lesson = Lesson(study.model, study.cut)
-    if not len(answers):
-        return lesson
-    for _ in range(2):
-        scores = lesson.model.scores(study.features)
-        model = weigh(study.features, _examples(study, lesson, scores, answers))
-        lesson = Lesson(model, _cut(study, model, answers))
-    return lesson
+def taught(
+    interlink: Interlink,
+    evaluator: Evaluator,
+    present: Run | None,
+    decisions: pl.DataFrame,
+    asking: Asking | None,
+    progress: Progress,
+) -> Lesson:
+    """`present` is the run of the rule to improve on, if there is one."""
+    start = started(interlink, evaluator, present, decisions, portion(progress, 0, 0.7))
+    known, pairs = answers_in(start.study, decisions), start.study.pairs()
+    answers = _ask(start, known, *asking, portion(progress, 0.7, 0.8)) if asking else known
+    verdicts = np.where(answers.right[len(known) :], "accept", "reject")
+    asked = pairs[answers.rows[len(known) :]].with_columns(decision=pl.Series(verdicts, dtype=pl.String))
 
-
-def _open_winners(study: Study, final: Floats, answers: Answers) -> Rows:
-    """The winners among the pairs that no answer has settled, best first."""
-    contest = study.contest
-    free = np.ones(len(final), bool)
-    free[answers.rows] = False
-    if contest.duplicates:  # each pair is there both ways round, and one answer settles both
-        turned = Pairs(contest.pairs.target, contest.pairs.source).codes()
-        free &= ~np.isin(turned, contest.pairs.codes()[answers.rows])
-    if contest.exclusive:
-        for end in contest.ends:
-            free &= ~np.isin(end, end[answers.rows[answers.right]])
-    rows = np.flatnonzero(free)
-    return rows[contest.among(free).winners(final[rows])]
-
-
-def _examples(study: Study, lesson: Lesson, scores: Floats, answers: Answers) -> Examples:
-    contest, final = study.contest, study.contest.final(scores)
-    winners = _open_winners(study, final, answers)
-    sure = winners[final[winners] >= lesson.cut.accept]
-    accepted, rejected = answers.rows[answers.right], answers.rows[~answers.right]
-    guessed, told = examples(contest, scores, sure), examples(contest, scores, accepted)
-    worth = max(len(sure) / WORTH, 1)
-    return Examples(
-        np.concatenate([guessed.rows, told.rows, rejected]),
-        np.concatenate([guessed.right, told.right, np.zeros(len(rejected))]),
-        np.concatenate([guessed.weights, told.weights * worth, np.full(len(rejected), worth)]),
-        np.concatenate([guessed.rivals, told.rivals]),
-        np.concatenate([guessed.matches, told.matches]),
-        np.concatenate([guessed.rival_weights, told.rival_weights * worth]),
+    before = start.linked[answers.rows]
+    after = (
+        before
+        if np.array_equal(before, answers.right)
+        else _held_out(start, answers, portion(progress, 0.8, 1))
+    )
+    mended, spoilt = (np.sum((own == answers.right) & (before != after)) for own in (after, before))
+    better = bool(mended - spoilt > LUCK * np.sqrt(mended + spoilt))
+    if better:
+        interlink = start.study.written(_learned(start, answers))
+    elif present is None:
+        interlink = start.study.written(start.model)
+    return Lesson(
+        interlink, pl.concat([decisions, asked]), pairs[answers.rows[after if better else before]], better
     )
 
 
-def _cut(study: Study, model: Model, answers: Answers) -> Cut:
-    """The threshold that gets the fewest answers wrong, and of those the nearest to the suggested one.
+def started(
+    interlink: Interlink,
+    evaluator: Evaluator,
+    present: Run | None,
+    decisions: pl.DataFrame,
+    progress: Progress,
+) -> Start:
+    """Studies the data. A rule that a person wrote joins the evidence, and its links are examples."""
+    links = present.links.select(PAIR) if present else decisions.select(PAIR).clear()
+    written = present is not None and not any(map(needs_rivals, walk(interlink.rule.root)))
+    also = pl.concat([decisions.select(PAIR), links[sample(links.height, SAMPLE)]])
+    studied = study(interlink, evaluator, progress, also, own_rule(interlink) if written else None)
+    found, nothing = studied.found, np.zeros(len(studied.found.pairs), bool)
+    pairs = studied.pairs()
+    links = oriented(links, pairs) if found.duplicates else links
+    linked = pairs.to_struct().is_in(links.to_struct().implode()).to_numpy()
+    trusted = linked if written else nothing
+    model = cautious(fit(found, trusted, nothing), found, trusted)
+    return Start(studied, model, linked if present else model.chances(found) >= model.accept, trusted)
 
-    Only pairs that win their entities count: the cardinality stops the others at any threshold.
+
+def answers_in(studied: Study, decisions: pl.DataFrame) -> Answers:
+    """The decisions (source, target, decision) that are about the study's pairs."""
+    known = studied.pairs()
+    decided = oriented(decisions, known) if studied.found.duplicates else decisions
+    decided = decided.unique(PAIR, keep="last", maintain_order=True).filter(pl.col("decision") != "unsure")
+    rows = decided.join(known.with_row_index("row"), on=PAIR, maintain_order="left")
+    return Answers(rows["row"].cast(pl.Int64).to_numpy(), (rows["decision"] == "accept").to_numpy())
+
+
+def _learned(start: Start, answers: Answers) -> Model:
+    """The answers first join the examples from which the points are counted, and then correct the result."""
+    found = start.study.found
+    matches, strangers = start.trusted.copy(), np.zeros(len(found.pairs), bool)
+    matches[answers.rows], strangers[answers.rows] = answers.right, ~answers.right
+    return _corrected(cautious(fit(found, matches, strangers), found, matches), found, answers)
+
+
+def _corrected(model: Model, found: Candidates, answers: Answers) -> Model:
+    """Moves the prior and each comparison's slope, as far as the answers outweigh what the model believed."""
+    if not len(answers):
+        return model
+    scores = found.scores[:, answers.rows]
+    middles = np.nansum(scores, axis=1) / np.maximum((~np.isnan(scores)).sum(axis=1), 1)
+    design = np.vstack([np.nan_to_num(scores - middles[:, None]), np.ones(len(answers))])
+    believed = logit(model.chances(found)[answers.rows].clip(1e-4, 1 - 1e-4))
+    slopes = (model.points[:, 1] - model.points[:, 0]) / LEVELS[1]
+    none = np.zeros(len(design))
+    moves = regress(
+        design, answers.right.astype(np.float64), believed, none, none + SWAY, none, 20, least=-slopes
+    )
+    points = model.points + moves[:-1, None] * (LEVELS - middles[:, None])
+    return replace(model, points=points, prior=model.prior + float(moves[-1]))
+
+
+def _held_out(start: Start, answers: Answers, progress: Progress) -> Mask:
+    """For each answer, whether a rule that was learned without it links the pair."""
+    folds, linked = np.arange(len(answers)) % FOLDS, np.zeros(len(answers), bool)
+    for fold in np.unique(folds):
+        progress("Trying the rule on answers that it has not seen", fold / FOLDS)
+        model, held = _learned(start, answers[folds != fold]), folds == fold
+        linked[held] = model.chances(start.study.found)[answers.rows[held]] >= model.accept
+    return linked
+
+
+def questions(start: Start, answers: Answers) -> Rows:
+    """The open pairs, those that would teach the most first. Links and others take turns.
+
+    On each side, those come first that the model would put on the other, and then the nearest to it.
     """
-    final = study.contest.final(model.scores(study.features))
-    winners = study.contest.kept(final)
-    judged = answers[np.isin(answers.rows, winners)]
-    grid = np.linspace(0, 1, 401)
-    margins = (final[judged.rows] - grid[:, None]) * np.where(judged.right, 1, -1)
-    mistakes = expit(-margins / WIDTH).sum(axis=1) + INERTIA * np.abs(grid - study.cut.accept)
-    return with_review(float(grid[np.argmin(mistakes)]), final[winners])
+    found = start.study.found
+    model = _corrected(start.model, found, answers)
+    chances: Floats = model.chances(found)
+    open_ = np.ones(len(chances), bool)
+    open_[answers.rows] = False
+    for (end, _), several in zip(found.pairs.both_ways(), found.several, strict=True):
+        if not (several or found.duplicates):
+            open_ &= ~np.isin(end, end[answers.rows[answers.right]])
+    turns = np.zeros(len(chances))
+    for side, sign in ((start.linked, 1), (~start.linked, -1)):
+        rows = np.flatnonzero(open_ & side)
+        turns[rows[np.argsort(sign * chances[rows], kind="stable")]] = np.arange(len(rows))
+    rows = np.flatnonzero(open_)
+    return rows[np.argsort(turns[rows], kind="stable")]
 
 
-def questions(study: Study, lesson: Lesson, answers: Answers) -> Rows:
-    """The open pairs, those that would teach the most first: the nearest to the accept threshold."""
-    final = study.contest.final(lesson.model.scores(study.features))
-    winners = _open_winners(study, final, answers)
-    if study.contest.duplicates:
-        ends = np.sort([study.contest.pairs.source[winners], study.contest.pairs.target[winners]], axis=0)
-        winners = winners[np.sort(np.unique(ends, axis=1, return_index=True)[1])]
-    return winners[np.argsort(np.abs(final[winners] - lesson.cut.accept), kind="stable")]
+def questions_about(
+    present: Run, evaluator: Evaluator, decisions: pl.DataFrame, progress: Progress
+) -> pl.DataFrame:
+    """The pairs (source, target) whose answers would teach the most about a run's rule, best first.
+
+    The column `linked` says whether the run links the pair.
+    """
+    start = started(present.interlink, evaluator, present, decisions, progress)
+    rows = questions(start, answers_in(start.study, decisions))[:MOST_QUESTIONS]
+    return start.study.pairs()[rows].with_columns(linked=start.linked[rows])
 
 
-def ask(
-    study: Study,
+def _ask(
+    start: Start,
+    answers: Answers,
     oracle: Callable[[pl.DataFrame], pl.Series],
     budget: int,
-    answers: Answers,
-    seed: int = 0,
-    progress: Progress = silent,
+    seed: int,
+    progress: Progress,
 ) -> Answers:
-    """Add at most `budget` answers. The oracle takes pairs, and says of each whether it is a link."""
-    random, end = np.random.default_rng(seed), len(answers) + budget
+    """Adds at most `budget` answers. The oracle takes pairs, and says of each whether it is a link."""
+    random, end, pairs = np.random.default_rng(seed), len(answers) + budget, start.study.pairs()
     while len(answers) < end:
         progress("Asking questions", 1 - (end - len(answers)) / budget)
-        best = questions(study, learn(study, answers), answers)
+        best = questions(start, answers)
         count = min(QUESTIONS, end - len(answers), len(best))
         if not count:
             break
         # Drawn from a few more than are needed, since the very nearest tend to be of one kind.
         rows = random.permutation(best[: count + count // 2])[:count]
-        right = oracle(study.pairs()[rows]).to_numpy()
+        right = oracle(pairs[rows]).to_numpy()
         answers = Answers(np.append(answers.rows, rows), np.append(answers.right, right))
     return answers
-
-
-def links(study: Study, lesson: Lesson) -> Rows:
-    final = study.contest.final(lesson.model.scores(study.features))
-    kept = study.contest.kept(final)
-    return kept[final[kept] >= lesson.cut.accept]
-
-
-def cross_validated(study: Study, answers: Answers) -> Mask:
-    """For each answer, whether a rule that was learned without it links the pair."""
-    folds, linked = np.arange(len(answers)) % FOLDS, np.zeros(len(answers), bool)
-    for fold in np.unique(folds):
-        held = folds == fold
-        linked[held] = np.isin(answers.rows[held], links(study, learn(study, answers[~held])))
-    return linked

@@ -39,12 +39,16 @@ def classes(data: Data) -> list[tuple[str, int]]:
     return typed.group_by("o").len().sort("len", "o", descending=[True, False]).collect().rows()
 
 
-def profile(entities: Entities, side: Side) -> list[PathProfile]:
-    """The paths of up to three steps, through blank nodes too, by coverage. Measured on a seeded sample."""
+def profile(entities: Entities, side: Side, *, own: bool = False) -> list[PathProfile]:
+    """The paths of up to three steps, through blank nodes too, by coverage. Measured on a seeded sample.
+
+    With `own`, no path leads on through another of the entities, whose values are not this one's.
+    """
     terms = entities.terms.sample(min(len(entities), SAMPLE), seed=0)
     if terms.is_empty():
         return []
-    found = _reached(entities.data, terms).filter(~is_blank(NODE)).with_columns(value=text(NODE))
+    reached = _reached(entities.data, terms, entities.terms if own else terms.clear())
+    found = reached.filter(~is_blank(NODE)).with_columns(value=text(NODE))
     figures = (
         found.filter(VALUE.str.contains(r"\S"))
         .group_by("steps")
@@ -72,7 +76,7 @@ def profile(entities: Entities, side: Side) -> list[PathProfile]:
     ]
 
 
-def _reached(data: Data, terms: pl.Series) -> pl.DataFrame:
+def _reached(data: Data, terms: pl.Series, ends: pl.Series) -> pl.DataFrame:
     """entity, steps and node. Only the first step may go backward: later ones lead to strangers."""
     triples, start = data.triples.lazy(), terms.to_frame("entity").lazy()
     touching = pl.col("s").is_in(terms.implode()) | pl.col("o").is_in(terms.implode())
@@ -83,9 +87,13 @@ def _reached(data: Data, terms: pl.Series) -> pl.DataFrame:
     backward = start.join(near, left_on="entity", right_on="o").select(
         "entity", steps="\\" + pl.col("p"), node="s"
     )
-    levels = [_without_hubs(pl.concat([forward, backward]).collect())]
+    first = pl.concat([forward, backward]).collect()
+    # An entity's own literals are no hub, however many it has.
+    levels = [pl.concat([first.filter(is_literal(NODE)), _without_hubs(first.filter(~is_literal(NODE)))])]
     while len(levels) < MAX_STEPS:
         onward = levels[-1].filter(~is_literal(NODE), ~STEPS.str.ends_with(TYPE))
+        if not onward.is_empty():
+            onward = onward.filter(~NODE.is_in(ends.implode()))
         if onward.is_empty():
             break
         further = (

@@ -6,6 +6,8 @@ from enum import StrEnum
 
 # Parameters as they were written, in order. An operator's declaration gives them types and defaults.
 Params = tuple[tuple[str, str], ...]
+# Scores in rising order, each with the points that it earns. Other scores lie on the lines between them.
+Points = tuple[tuple[float, float], ...]
 
 
 class Side(StrEnum):
@@ -66,6 +68,7 @@ class Operand:
     required: bool = False  # without it, the parent is missing too
     default: float | None = None  # the score when it is missing
     id: str = ""
+    points: Points = ()  # what it earns as an operand of `evidence`
 
 
 @dataclass(frozen=True)

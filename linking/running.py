@@ -11,13 +11,14 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from linking import cardinality
+from linking import cardinality, confidence, rivals
 from linking.candidates import Plan, estimate_missed, plan
 from linking.diagnosis import why_no_links
 from linking.entities import Data, choose
-from linking.evaluator import Evaluator, Pairs, needs_rivals
+from linking.evaluator import Evaluator, gives_probability, needs_rivals
 from linking.operators.bags import threaded
 from linking.operators.declaration import Floats
+from linking.pairs import Pairs
 from linking.rule import Aggregate, Score
 from linking.spec import SAME_AS, Cardinality, Interlink
 from triples.progress import Progress, portion, silent
@@ -44,6 +45,10 @@ class RunReport:
     estimated_missed: int | None = None  # if links may have been lost, and a sample can tell
     best_score: float | None = None
     why_no_links: tuple[str, ...] = ()
+    # If the rule's scores are probabilities, as a suggested rule's are. With no links, both are 0.
+    estimated_precision: float | None = None
+    estimated_recall: float | None = None
+    warnings: tuple[str, ...] = ()  # that the evidence is weak, or that something was left out
 
 
 @dataclass(frozen=True)
@@ -167,6 +172,13 @@ def combine(
         progress("Weighing pairs against their rivals", 0)
         pairs, _ = evaluator.remember(contested, _positions(scored), scored.pairs["score"].to_numpy())
         scored = _scored(pairs, evaluator.score(pairs), interlink.verify)
+    if (root := rivals.grouping(interlink.rule)) and scored.compared:
+        # Groups are also joined by pairs that were no candidates, and the links must connect them all.
+        more = rivals.group_pairs(evaluator, root)
+        more = more[~np.isin(more.codes(), _positions(scored).codes())]
+        scored = _joined(
+            [scored, replace(_scored(more, evaluator.score(more), interlink.verify), compared=0)]
+        )
     if not candidates.lossless and missed is None:
         progress("Estimating the links missed", 0.3)
         to_one = interlink.cardinality in (Cardinality.ONE_TO_ONE, Cardinality.MANY_TO_ONE)
@@ -201,7 +213,17 @@ def conclude(interlink: Interlink, evaluator: Evaluator, scored: pl.DataFrame, h
         pairs_possible=sources * targets - _overlap(evaluator),
         duplicates=finds_duplicates(interlink, evaluator),
         why_no_links=() if linked else why_no_links(interlink, evaluator, how.best_score),
+        warnings=tuple(confidence.remarks(interlink, evaluator)),
     )
+    if gives_probability(interlink.rule.root):
+        fewer = min(sources, targets) // (1 + report.duplicates)
+        found = confidence.estimates(pairs, fewer, how.estimated_missed or 0)
+        report = replace(
+            report,
+            estimated_precision=found.precision,
+            estimated_recall=found.recall,
+            warnings=(*confidence.weakness(pairs, found, fewer), *report.warnings),
+        )
     return Run(interlink, pairs, report, evaluator.learned)
 
 
@@ -236,8 +258,12 @@ def _decide(scored: pl.DataFrame, interlink: Interlink, evaluator: Evaluator) ->
         ends = [pl.min_horizontal(both).alias("source"), pl.max_horizontal(both).alias("target")]
         scored = scored.filter(pl.struct(ends).is_first_distinct())
         ranked = scored.with_columns(ends)
-    return scored.with_columns(
+    ranked = ranked.with_columns(status=status_of(ranked, interlink, duplicates=duplicates))
+    pairs = scored.with_columns(
         source=evaluator.source.terms.gather(scored["source"]),
         target=evaluator.target.terms.gather(scored["target"]),
-        status=status_of(ranked, interlink, duplicates=duplicates),
+        status=ranked["status"],
     )
+    if gives_probability(interlink.rule.root):
+        pairs = pairs.filter(confidence.worth_asking(ranked, duplicates=duplicates))
+    return pairs.filter(pl.col("source") != pl.col("target")) if confidence.skips_shared(interlink) else pairs

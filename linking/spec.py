@@ -18,6 +18,15 @@ class Cardinality(StrEnum):
     ONE_TO_ONE = "one-to-one"
 
 
+class Unfit(StrEnum):
+    """The kinds of resource that a selection can leave out, because a link to one is seldom meant."""
+
+    LABELS = "labels"  # nodes that stand for a name, as those of SKOS-XL do
+    DOCUMENTS = "documents"  # pages about a thing, and descriptions of the dataset itself
+    DEPRECATED = "deprecated"
+    SHARED = "shared"  # IRIs that the other side has too, which would be linked to themselves
+
+
 @dataclass(frozen=True)
 class DataSource:
     id: str
@@ -33,6 +42,7 @@ class Selection:
     var: str
     restriction: str = ""  # a SPARQL group pattern, as written
     type: str | None = None  # a class, as a term
+    leave_out: tuple[Unfit, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,8 @@ async function fetchAhead() {
   // Nobody is meant to reach the end of the pairs that teach.
   const [count, what] = list.get("list") === "teach" ? [answers, "answered"] : [left, "left"];
   Object.assign(document.getElementById("left"), { textContent: `${count.toLocaleString("en")} ${what}`, hidden: false });
-  document.querySelector(".tabs [aria-current] .badge").textContent = toReview.toLocaleString("en");
+  const badge = document.querySelector(".tabs [aria-current] .badge"); // questions have no tab of their own
+  if (badge) badge.textContent = toReview.toLocaleString("en");
   reach = Math.min(Math.ceil(left / 25), 16) || 1;
   const cards = parse(html);
   const current = began === round;

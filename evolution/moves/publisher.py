@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from evolution.deprecation import CONSIDER, replacements, stubs
 from evolution.difference import Difference
 from evolution.matching import EVIDENCE, PAIR, Matching
 from evolution.moves.wording import counted, short
+from triples.deprecation import CONSIDER, replacements, stubs
 from triples.describe import resources
 from triples.terms import unbracket
 

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from linking.evaluator import Pairs
 from linking.operators.declaration import Rows
+from linking.pairs import Pairs
 from triples.limits import CANDIDATE_PAIRS
+from triples.nearest import top_products
 
 BATCH = 500_000
 
@@ -59,3 +61,7 @@ def _decode(codes: Rows) -> Pairs:
 def sample(size: int, count: int, seed: int = 0) -> Rows:
     """At most `count` of the positions below `size`, ascending, and the same every time."""
     return np.sort(np.random.default_rng(seed).choice(size, min(size, count), replace=False))
+
+
+def best_matches(queries: sparse.csr_matrix, documents: sparse.csr_matrix, count: int, effort: int) -> Pairs:
+    return Pairs(*top_products(queries, documents, count, effort))

@@ -7,14 +7,16 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from linking.candidates.batching import counted, distinct, sample
+from linking.candidates.batching import best_matches, counted, distinct, sample
 from linking.candidates.joining import Field, joined
-from linking.candidates.ranking import best_matches, trigram_vectors
 from linking.candidates.thinning import thinned
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
+from linking.operators import METRICS
 from linking.operators.bags import Bags, encoded, folded
 from linking.operators.declaration import Rows
+from linking.pairs import Pairs
 from linking.rule import Compare, Side, side_of, walk
+from triples.nearest import trigram_vectors
 
 NEAREST = 10
 SMALL = 50_000  # entities a side that can all be ranked by trigrams
@@ -30,6 +32,7 @@ def fields(evaluator: Evaluator) -> list[Field]:
         for node in walk(evaluator.rule.root)
         if isinstance(node, Compare) and side_of(node.inputs[0]) is not side_of(node.inputs[1])
     ]
+    nodes = [node for node in nodes if not METRICS[node.metric].likely]
     nodes = [node for node in nodes if node.indexing] or nodes
     found = []
     for node in {(frozenset(node.inputs), node.submetric): node for node in nodes}.values():
@@ -51,7 +54,7 @@ def likely_pairs(evaluator: Evaluator, accept: float | None) -> tuple[Pairs, int
     if not (read := fields(evaluator)):
         return None
     sources, targets = np.arange(len(evaluator.source)), np.arange(len(evaluator.target))
-    pairs, repeated = counted(joined(read))
+    pairs, repeated = counted([*joined(read), *_proposed(evaluator)])
     if max(len(sources), len(targets)) <= SMALL:
         return distinct(pairs, *_lookalikes(read, sources, targets)), None
 
@@ -73,6 +76,17 @@ def likely_pairs(evaluator: Evaluator, accept: float | None) -> tuple[Pairs, int
         if missed <= WORTH * links:
             return pairs, round(missed)
     return distinct(pairs, *_lookalikes(read, sources, targets)), None
+
+
+def _proposed(evaluator: Evaluator) -> Iterator[Pairs]:
+    """The pairs of those metrics that can name their own nearest values."""
+    for node in walk(evaluator.rule.root):
+        if isinstance(node, Compare) and node.indexing and (likely := METRICS[node.metric].likely):
+            left, right = evaluator.values(node)
+            i, j = likely(left.tokens, right.tokens, **evaluator.arguments(node))
+            near = sparse.csr_array((np.ones(len(i), bool), (i, j)), (len(left.tokens), len(right.tokens)))
+            ends = [rows.astype(np.int64) for rows in (left.matrix() @ near @ right.matrix().T).nonzero()]
+            yield Pairs(*ends[:: 1 if side_of(node.inputs[0]) is Side.SOURCE else -1])
 
 
 def _gain(

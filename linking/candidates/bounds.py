@@ -92,7 +92,8 @@ class Bounds:
         if isinstance(node, Compare):
             if _one_sided(node):
                 return ((Passes(node, None),),)
-            if node.submetric or METRICS[node.metric].combine or self._missing_when_far(node):
+            metric = METRICS[node.metric]
+            if node.submetric or metric.combine or metric.abstains or self._missing_when_far(node):
                 return None
             return tuple(clause for clause in ((Gap(node, 0),), (Gap(node, 1),)) if self._occurs(clause[0]))
         if self._kind(node) is None:

@@ -6,10 +6,11 @@ import numpy as np
 import polars as pl
 
 from linking.candidates.batching import sample
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
 from linking.operators import METRICS
 from linking.operators.bags import Bags
 from linking.operators.declaration import Rows
+from linking.pairs import Pairs
 from linking.rule import Compare, Side, side_of
 
 

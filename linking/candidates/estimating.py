@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from linking import rivals
 from linking.candidates.batching import all_pairs, sample
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
 from linking.operators import METRICS
+from linking.pairs import Pairs
 from linking.rule import Compare, walk
 
 SET_COST = 10  # simple comparisons that one of sets is worth
@@ -38,12 +40,14 @@ def estimate_missed(
         return None
     asked = np.isin(found.source, chosen)
     known = Pairs(found.source[asked], found.target[asked]).codes()
-    reaching = []
+    reaching, grouping = [], rivals.grouping(evaluator.rule)
     for batch in all_pairs(chosen, targets):
         pairs = evaluator.without_selves(batch)
-        scores = evaluator.score(pairs)
+        scores = evaluator.score(pairs, grouping.operands[0] if grouping else None)
         good = scores >= threshold
         unknown = np.isin(pairs.codes()[good], known, invert=True)
+        if grouping:  # a pair is not lost if others have put both its entities in one group
+            unknown &= np.isnan(rivals.of(evaluator, grouping, pairs[good])[0])
         reaching.append(pl.DataFrame([pairs.source[good], scores[good], unknown], REACHING, orient="col"))
     links = pl.concat([pl.DataFrame(schema=REACHING), *reaching])
     if limit is not None:

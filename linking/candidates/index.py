@@ -8,8 +8,8 @@ import polars as pl
 
 from linking.candidates.batching import BATCH, distinct, sample, spans
 from linking.candidates.conditions import Join
-from linking.evaluator import Pairs
 from linking.operators.declaration import Rows
+from linking.pairs import Pairs
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from linking.evaluator import Pairs
 from linking.operators.bags import Bags, Integers, encoded, folded, threaded
 from linking.operators.declaration import Rows
 from linking.operators.matches import Block, Hashes, Matches
+from linking.pairs import Pairs
 
 RARE = 36  # a key is rare if it makes at most so many pairs, which keeps the joins linear
 RAREST = 3  # of an entity's values or words in a field, so many are combined with others

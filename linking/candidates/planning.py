@@ -64,8 +64,8 @@ def _chosen(
     if prematching and possible:
         return _searched(evaluator, prematching)
     if possible > FEW and any(map(needs_rivals, walk(evaluator.rule.root))):
-        pairs = evaluator.contenders()
-        return Plan(ALIKE, False, len(pairs), Index.listing(pairs), contenders=True)
+        pairs, missed = evaluator.searched()
+        return Plan(ALIKE, False, len(pairs), Index.listing(pairs), contenders=True, missed=missed)
     if possible < max(exhaustive_below, 1):
         return everything
     if indexed := _indexed(evaluator, threshold, min(affordable, possible - 1)):

@@ -8,12 +8,13 @@ from rapidfuzz.distance import OSA
 from rapidfuzz.process import cpdist
 from scipy import sparse
 
-from linking.candidates.batching import check_count, distinct
-from linking.candidates.ranking import best_matches, trigram_vectors
-from linking.evaluator import Evaluator, Pairs
+from linking.candidates.batching import best_matches, check_count, distinct
+from linking.evaluator import Evaluator
 from linking.operators.bags import WORD
+from linking.pairs import Pairs
 from linking.spec import PreMatching
 from triples.errors import InputError
+from triples.nearest import trigram_vectors
 from triples.terms import fold
 
 K1, B = 1.2, 0.75  # BM25's usual constants

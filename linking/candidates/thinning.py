@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from linking.candidates.batching import BATCH, sample
 from linking.candidates.joining import Field, scattered
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
 from linking.operators.bags import threaded
 from linking.operators.matches import Hashes
+from linking.pairs import Pairs
 
 SIGNED = 12  # of an entity's words in a field, the rarest so many make its signature
 LEVELS = 20

@@ -13,7 +13,7 @@ from linking.lsl.markup import ACCESS_2009, XML_SPACE, params_of
 from linking.lsl.report import Report
 from linking.paths import parse_term, unknown
 from linking.rule import Params
-from linking.spec import DataSource, Output, Selection
+from linking.spec import DataSource, Output, Selection, Unfit
 from triples.errors import InputError
 from triples.prefixes import WELL_KNOWN
 from triples.query import check
@@ -84,7 +84,12 @@ def read_selection(
     var = element.get("var", var).strip().removeprefix("?")
     if not re.fullmatch(r"\w+", var):
         report.error(element, f"var is “{var}”, and must be a name of letters and digits.")
-    selection = Selection(source or "", var)
+    kinds = element.get("leaveOut", "").split()
+    for kind in set(kinds) - set(Unfit):
+        report.error(element, unknown("kind of resource", kind, list(Unfit)))
+    selection = Selection(
+        source or "", var, leave_out=tuple(Unfit(kind) for kind in kinds if kind in set(Unfit))
+    )
     if written := element.get("typeUri", "").strip():
         with report.at(element):
             selection = replace(selection, type=parse_term(written, prefixes))

@@ -35,9 +35,9 @@ INPUTS = ("Input", "TransformInput", "Transform")
 
 _SCORE = " ".join(SCORES)
 _INPUT = " ".join(INPUTS)
-_OPERAND = "id weight required optional default"
+_OPERAND = "id weight required optional default points"
 _RULE = ("linkType scale missingValues", f"{_SCORE} Filter")
-_SELECTION = ("dataSource var typeUri", "RestrictTo")
+_SELECTION = ("dataSource var typeUri leaveOut", "RestrictTo")
 _DATASET = ("id type minConfidence maxConfidence", f"Param {' '.join(ACCESS_2009)}")
 
 # Each element's attributes and children. Those of Blocking only tune Silk's index, and are not checked.

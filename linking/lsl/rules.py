@@ -10,7 +10,21 @@ from linking.lsl.report import Report
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.declaration import Operator
 from linking.paths import parse_path, unknown, variable_of
-from linking.rule import Aggregate, Compare, Input, Node, Params, Path, Score, Side, Transform, children, walk
+from linking.points import read_points
+from linking.rule import (
+    Aggregate,
+    Compare,
+    Input,
+    Node,
+    Params,
+    Path,
+    Points,
+    Score,
+    Side,
+    Transform,
+    children,
+    walk,
+)
 from triples.errors import InputError
 from triples.limits import NESTING_DEPTH
 from triples.xml import Element
@@ -80,7 +94,13 @@ class RuleReader:
             "required": required,
             "default": self.report.number(element, "default", finite=True),
             "id": element.get("id", ""),
+            "points": self._points(element),
         }
+
+    def _points(self, element: Element) -> Points:
+        with self.report.at(element):
+            return read_points(element.get("points", ""))
+        return ()
 
     def _operator(
         self, element: Element, name: str | None, kind: str, known: Mapping[str, Kind]
@@ -188,7 +208,9 @@ class RuleReader:
         body = self._expand(element, name, dict(zip(names, self._inputs(element, ordered), strict=True)))
         call = self._operand(element)
         default = body.default if call["default"] is None else call["default"]
-        return replace(body, weight=call["weight"], required=call["required"], default=default)
+        return replace(
+            body, weight=call["weight"], required=call["required"], default=default, points=call["points"]
+        )
 
     def _expand(self, caller: Element, name: str, arguments: Mapping[str, Input]) -> Score:
         calls, definition = (*self.calls, name), self.metrics[name]

@@ -9,6 +9,7 @@ from linking.lsl.interlinks import USUAL_MISSING, usual_accept
 from linking.lsl.markup import XML_SPACE
 from linking.lsl.rules import ITEMS, on_one_side
 from linking.paths import write_path, write_term
+from linking.points import write_points
 from linking.rule import Aggregate, Input, Params, Path, Scale, Score, Side
 from linking.spec import Cardinality, Interlink, Output, PreMatching, Selection, Spec
 from triples.errors import InputError
@@ -110,7 +111,14 @@ def _selection(parent: Element, tag: str, selection: Selection) -> None:
     term = selection.type
     if term and term[1:].startswith(("http://", "https://")) and len(term.split()) == 1:
         term = term[1:-1]
-    element = _add(parent, tag, dataSource=selection.source, var=selection.var, typeUri=term)
+    element = _add(
+        parent,
+        tag,
+        dataSource=selection.source,
+        var=selection.var,
+        typeUri=term,
+        leaveOut=" ".join(selection.leave_out) or None,
+    )
     if selection.restriction:
         restriction = _add(element, "RestrictTo")
         restriction.text = selection.restriction
@@ -129,6 +137,7 @@ class _RuleWriter:
             "weight": None if node.weight == 1 else node.weight,
             "required": node.required or None,
             "default": node.default,
+            "points": write_points(node.points) or None,
         }
         if isinstance(node, Aggregate):
             element = _add(parent, "Aggregate", id=node.id or None, type=node.function, **operand)

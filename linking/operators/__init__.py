@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from types import ModuleType
 from typing import TypeVar
 
-from linking.operators import aggregations, metrics, transforms
+from linking.operators import aggregations, metrics, rivalry, transforms
 from linking.operators.declaration import Aggregator, Metric, Operator, Transformer
 
 Kind = TypeVar("Kind", bound=Operator)
@@ -17,4 +17,4 @@ def _declared(kind: type[Kind], modules: Iterable[ModuleType]) -> dict[str, Kind
 
 METRICS = _declared(Metric, metrics.FAMILIES)
 TRANSFORMS = _declared(Transformer, transforms.FAMILIES)
-AGGREGATORS = _declared(Aggregator, [aggregations])
+AGGREGATORS = _declared(Aggregator, [aggregations, rivalry])

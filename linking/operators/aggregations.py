@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from linking.operators.competing import chance_of
 from linking.operators.declaration import Aggregator, Example, Floats, Parameter
-from linking.operators.metrics.batches import within
-from linking.rule import Aggregate, Missing, Scale
+from linking.rule import Aggregate, Missing, Operand, Scale
 from triples.errors import InputError
 
 
@@ -149,52 +149,37 @@ HANDLE_MISSING_VALUES = Aggregator(
 )
 
 
-def _lead(scores: Floats, weights: Floats, scale: Scale, share: float, among: str) -> Floats:
-    own, *rivals = (scores - scale.lowest) / (1 - scale.lowest)
-    rivals = {"both": rivals, "targets": rivals[:1], "sources": rivals[1:]}[among]
-    ahead = (1 + own - np.mean(np.nan_to_num(rivals), axis=0)) / 2
-    return np.asarray(scale.lowest + (1 - scale.lowest) * ((1 - share) * own + share * ahead))
-
-
-LEAD = Aggregator(
-    id="lead",
-    label="Lead over rivals",
-    help="Mixes a score with its lead over the best rival pair, so that a clear winner gains and one of many "
-    "look-alikes loses. A lead counts 0.5 when level, and 1 when a perfect pair has no rival. An example's "
-    "inputs are the score, the source's best other score, and the target's.",
-    parameters=(
-        Parameter("share", float, 0.5, "How much of the result the lead makes up, from 0 to 1."),
-        Parameter(
-            "among",
-            str,
-            "both",
-            "The rivals: other targets for the source, other sources for the target, or the mean of both.",
-            choices=("both", "targets", "sources"),
-        ),
-    ),
-    check=lambda share, among: within("share", share, most=1),
-    apply=_lead,
-    max_operands=1,
-    against_rivals=True,
-    examples=(
-        Example([0.8, 0.8, 0.8], 0.5, {"share": "1"}),
-        Example([0.8, 0.2, 0.9], 0.8, {"among": "targets"}),
-    ),
+EVIDENCE = Aggregator(
+    id="evidence",
+    label="Weight of evidence",
+    help="The probability that the two are the same. Each score earns points, which are log odds: a point "
+    "makes a pair 2.7 times as likely. A missing score earns none. An operand's `points` say what its "
+    "scores earn, as in `0:-4 0.9:2 1:6`. Without them, 0 earns −5 and 1 earns 5. An example's inputs are "
+    "points.",
+    parameters=(Parameter("prior", float, 0.0, "The points that a pair starts from."),),
+    apply=lambda points, weights, scale, prior: chance_of(sum(np.nan_to_num(points), prior)),
+    adds_points=True,
+    absolute=True,
+    examples=(Example([2.0, -1.0, None], 0.5, {"prior": "-1"}), Example([3.0], 0.9522)),
 )
 
-_BY_NAME = {
-    name: value
-    for value in list(globals().values())
-    if isinstance(value, Aggregator)
-    for name in (value.id, *value.aliases)
-}
+
+def points_of(operand: Operand, scores: Floats) -> Floats:
+    """What an operand of `evidence` earns with these scores. A missing score stays missing."""
+    at, earned = zip(*(operand.points or ((0, -5), (1, 5))), strict=True)
+    return np.where(np.isnan(scores), np.nan, operand.weight * np.interp(scores, at, earned))
 
 
-def aggregate(node: Aggregate, scores: Floats, scale: Scale, missing: Missing) -> Floats:
+def aggregate(
+    operator: Aggregator, node: Aggregate, scores: Floats, scale: Scale, missing: Missing
+) -> Floats:
     """The node's score for each pair, from a row of scores for each of its operands. NaN is missing."""
-    operator, absent = _BY_NAME[node.function], np.isnan(scores)
     if operator.against_rivals:
         return operator.apply(scores, None, scale, **operator.arguments(node.params))
+    if operator.adds_points:
+        scores = np.array([points_of(*each) for each in zip(node.operands, scores, strict=True)])
+        missing = Missing.SKIP
+    absent = np.isnan(scores)
     lost = absent[[operand.required for operand in node.operands]].any(axis=0)
     if operator not in (NEGATE, HANDLE_MISSING_VALUES):
         if missing is not Missing.STRICT:

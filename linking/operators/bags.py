@@ -133,6 +133,11 @@ class Bags:
             np.append(np.int32(0), np.cumsum(stays, dtype=np.int32))[self.offsets],
         )
 
+    def respelt(self, tokens: pl.Series) -> "Bags":
+        """With these strings in place of its tokens, one for one. An empty one is dropped."""
+        distinct, (ids,) = encoded(tokens)
+        return Bags(distinct, ids[self.ids], self.offsets).keeping((distinct != "").to_numpy())
+
     def split(self, pieces: "Bags") -> "Bags":
         """Sets, in which each token has made way for its row of `pieces`."""
         return Bags.of_matrix(pieces.tokens, self.matrix() @ pieces.matrix())

@@ -89,6 +89,8 @@ class Transformer(Operator):
     """
 
     apply: Callable[..., pl.Series]
+    # If each value is transformed alone: the same function on a series of values, where "" drops one.
+    each: Callable[..., pl.Series] | None = None
     min_inputs: int = 1
     max_inputs: int | None = 1
     splits: bool = False  # cuts a value into tokens
@@ -132,6 +134,7 @@ class Metric(Operator):
     similarity: Callable[..., Measure] | None = None
     on_sets: bool = False
     on_bags: bool = False  # takes its sets as `Bags`, and finds for itself that a blank one is missing
+    abstains: bool = False  # whether a score can be missing although both sides have values
     unit: str = ""  # of the distance, in the plural: "edits", "days". Empty if it runs from 0 to 1.
 
     # `index(left, right, scale, bound, **arguments)` gives keys that lose no pair whose distance is at most
@@ -145,6 +148,10 @@ class Metric(Operator):
     # For a metric over items with a submetric: takes the columns pair, left, right (positions of items)
     # and score, for every two items of each pair, and gives the columns pair and score.
     combine: Callable[[pl.DataFrame], pl.DataFrame] | None = None
+
+    # `likely(left, right, **arguments)` gives the pairs of values that are nearest, as two columns of
+    # positions. It is for a metric that finds values alike which do not look alike.
+    likely: Callable[..., tuple[Rows, Rows]] | None = None
 
     def unit_of(self, params: Params) -> str:
         return dict(params).get("unit", self.unit)
@@ -170,6 +177,8 @@ class Aggregator(Operator):
 
     apply: Callable[..., Floats]
     max_operands: int | None = None
-    # Whether `scores` has two more rows: the operand's best score for the pair's source with another
-    # target, and for its target with another source.
+    # Whether `scores` has two more rows, on what else the pair's source and its target could be linked to.
+    # `linking.rivals` says what they hold for each such aggregation.
     against_rivals: bool = False
+    adds_points: bool = False  # whether `scores` are the points that its operands earn
+    absolute: bool = False  # whether its score is the probability of a link, if its operands allow

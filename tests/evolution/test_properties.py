@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from evolution import apply, compare
 from evolution.delta import Delta, explicit_delta
-from evolution.deprecation import CONSIDER, REPLACED_BY, REPLACES
 from evolution.matching import DECISIONS
 from tests.triples.graphs import as_set, canonical, ex, random_graphs, scrambled, table
+from triples.deprecation import CONSIDER, REPLACED_BY, REPLACES
 from triples.terms import OWL, SCHEMA, SPO
 
 randoms = st.randoms(use_true_random=True)

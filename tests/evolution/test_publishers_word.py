@@ -3,11 +3,11 @@ import pytest
 
 from evolution import DefaultMatcher, read_redirects
 from evolution.comparison import settle
-from evolution.deprecation import CONSIDER, REPLACED_BY, REPLACES
 from evolution.difference import Difference
 from tests.evolution.test_changes import MILL, changes, compared
 from tests.triples.graphs import EX, ex
 from triples import InputError
+from triples.deprecation import CONSIDER, REPLACED_BY, REPLACES
 
 BY = REPLACED_BY[0]
 MERGE = ":a :p 1 . :b :p 2 . :c :p 3 .", f":a :p 1 ; {BY} :c . :b :p 2 ; {BY} :c . :c :p 3, 4 ."

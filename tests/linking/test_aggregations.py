@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,16 +10,17 @@ from linking.rule import Aggregate, Compare, Missing, Path, Scale, Side
 from triples.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
-DECLARED = {each.id: each for each in AGGREGATORS.values() if not each.against_rivals}
+DECLARED = {each.id: each for each in AGGREGATORS.values() if not (each.against_rivals or each.adds_points)}
 
 
 def run(name, scores, missing=Missing.SKIP, scale=Scale.DISTANCE, weights=None, required=(), params=()):
+    plain = Compare("equality", (Path(Side.SOURCE), Path(Side.TARGET)), points=((-9, -9), (9, 9)))
     operands = tuple(
-        Compare("equality", (Path(Side.SOURCE), Path(Side.TARGET)), weight=weight, required=at in required)
+        replace(plain, weight=weight, required=at in required)
         for at, weight in enumerate(weights or [1] * len(scores))
     )
     node = Aggregate(name, operands, tuple(dict(params).items()))
-    [score] = aggregate(node, np.array(scores, dtype=float)[:, None], scale, missing)
+    [score] = aggregate(AGGREGATORS[name], node, np.array(scores, dtype=float)[:, None], scale, missing)
     return None if np.isnan(score) else score
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from linking.candidates import batching, blocking, estimate_missed, plan, planning
 from linking.entities import Data, Entities
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
 from linking.operators import AGGREGATORS, METRICS
+from linking.pairs import Pairs
 from linking.rule import Aggregate, Compare, Missing, Path, Rule, Scale, Side, Step, Transform
 from linking.spec import PreMatching
 from triples.errors import InputError
@@ -94,7 +95,9 @@ def random_score(rng, scale, depth):
         "default": rng.choice([None] * 12 + [scale.lowest, 0.5, 0.9, 1]),
     }
     if depth and rng.random() < 0.8:
-        every = sorted({aggregator.id for aggregator in AGGREGATORS.values()})
+        every = sorted(
+            {aggregator.id for aggregator in AGGREGATORS.values()} - {"groups"}
+        )  # needs one dataset
         function = rng.choice(["min", "min", "max", "average", "average"] * 3 + every)
         count = AGGREGATORS[function].max_operands or rng.randint(1, 3)
         return Aggregate(

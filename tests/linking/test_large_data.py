@@ -11,14 +11,13 @@ import triples
 from linking import entities as entities_module
 from linking.candidates import blocking, estimate_missed, joining, plan
 from linking.entities import Data, choose
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
 from linking.operators.bags import encoded
 from linking.operators.metrics import vectors
+from linking.pairs import Pairs
 from linking.rule import Aggregate, Path, Rule, Side, Step, Transform
 from linking.spec import Selection
 from linking.suggestion import study
-from linking.suggestion.contest import Contest
-from linking.suggestion.thresholds import gap
 from tests.linking.test_candidates import compare, entities, named, path, people, random_entities, yielded
 
 
@@ -105,24 +104,12 @@ def test_a_trial_drops_the_unlikely_pairs_and_keeps_the_links(crowd, monkeypatch
     assert chosen.missed == 0
 
 
-def test_matches_that_stand_apart_need_no_lead(crowd, monkeypatch):
+def test_a_rule_from_a_sample_links_the_whole_and_no_stranger(crowd, monkeypatch):
     monkeypatch.setattr(study, "MAX_SOURCES", 600)
-    monkeypatch.setattr(study, "AFFORDABLE", 0)
     spec = linking.suggest(linking.outline(), {"source": crowd[0].data, "target": crowd[1].data})
     (link,) = spec.interlinks
-    assert link.rule.root.function == "average"
     evaluator, rows = Evaluator(link.rule, *crowd), np.arange(2000)
     assert ((evaluator.score(Pairs(rows, rows)) >= link.accept) == (rows < 1000)).all()
-
-
-@pytest.mark.parametrize(("weakest", "found"), [(0.75, True), (0.3, False)])
-def test_a_gap_is_found_only_if_no_matches_hide_among_the_others(weakest, found):
-    rng, rows = np.random.default_rng(0), np.arange(1000)
-    pairs = Pairs(np.repeat(rows, 3), np.repeat(rows, 3) + np.tile([0, 1000, 2000], 1000))
-    scores = rng.normal(0.35, 0.05, 3000)
-    scores[:2100:3] = rng.uniform(weakest, 1, 700)
-    cut = gap(Contest(pairs, linking.outline().interlinks[0], False, leads=False), scores)
-    assert (cut is not None and 0.5 < cut.accept < weakest) if found else cut is None
 
 
 def test_no_estimate_is_made_from_too_few_sources():

@@ -83,9 +83,10 @@ def test_any_text_gets_a_score_that_does_not_depend_on_its_batch(name, scale):
     measure, i, j = prepared(name, values, values[::-1], scale=scale)
     scores = measure(i, j)
     assert scores.dtype == np.float64
-    assert (scores >= 0).all()
-    assert scale is Scale.DISTANCE or (scores <= 1).all()
-    assert [measure(i[[at]], j[[at]])[0] for at in range(0, len(i), 7)] == scores[::7].tolist()
+    given = scores[~np.isnan(scores)] if METRICS[name].abstains else scores
+    assert (given >= 0).all()
+    assert scale is Scale.DISTANCE or (given <= 1).all()
+    np.testing.assert_array_equal([measure(i[[at]], j[[at]])[0] for at in range(0, len(i), 7)], scores[::7])
     assert len(measure(i[:0], j[:0])) == 0
 
 

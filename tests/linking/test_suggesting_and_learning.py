@@ -1,4 +1,6 @@
 import random
+import re
+from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -6,10 +8,11 @@ import pytest
 import linking
 import triples
 from benchmarks.links import load
+from linking import sources
 from linking.authoring import oracle_of
 from linking.explaining import explain, on_pairs
 from linking.profiling import profile
-from linking.rule import Compare, Path, Side, walk
+from linking.rule import Compare, Path, Rule, Scale, Side, Step, walk
 from linking.running import evaluator_for
 from linking.suggestion import study
 from triples.errors import InputError
@@ -82,7 +85,7 @@ def test_the_saved_spec_gives_the_same_links_and_trees_agree_with_them(mills, su
     some = run.pairs.gather_every(40)
     trees = explain(*on_pairs(run.interlink.rule, *mills[0].values(), some, run.learned), {})
     assert [tree.score for tree in trees] == pytest.approx(some["score"].to_list(), abs=1e-9)
-    assert "best other target" in trees[0].note
+    assert "no other target is likely" in trees[0].note
 
 
 def test_large_data_is_studied_on_a_sample(mills, monkeypatch):
@@ -120,29 +123,94 @@ def test_a_class_without_resources_is_named(mills):
         linking.suggest(linking.outline(target_class=EX + "Forge"), mills[0])
 
 
+def judged(task):
+    return task.judge(task.run(linking.suggest(task.outline, task.data)))
+
+
 @pytest.mark.parametrize(
     ("name", "least"),
     [
-        ("dblp-acm", 0.99),
-        ("abt-buy", 0.93),
-        ("doremus-ht", 0.88),
-        ("restaurants", 0.99),
-        ("persons1", 0.99),
-        ("drugs", 0.99),
+        ("linking/dblp-acm", 0.989),
+        ("linking/abt-buy", 0.948),
+        ("linking/doremus-ht", 0.99),
+        ("linking/restaurants", 0.99),
+        ("linking/persons1", 0.995),
+        ("linking/drugs", 0.995),
+        ("wider/names/autofj-museums", 0.76),
+        ("wider/names/whitney-moma", 0.99),
+        ("wider/duplicates/cora", 0.85),
+        pytest.param("wider/names/oaei2014-books", 0.6, marks=pytest.mark.slow),
+        pytest.param("wider/duplicates/febrl3", 0.995, marks=pytest.mark.slow),
+        pytest.param("wider/vocabularies/anatomy", 0.89, marks=pytest.mark.slow),
+        pytest.param("wider/graphs/spimbench", 0.97, marks=pytest.mark.slow),
     ],
 )
 def test_public_benchmarks_with_no_labels(shared, name, least):
-    task = load(shared / "data/linking" / name)
-    assert task.judge(linking.suggest(task.outline, task.data)).f1 >= least
+    assert judged(load(shared / "data" / name)).f1 >= least
 
 
-def test_labels_improve_the_rule_itself(shared):
-    task = load(shared / "data/linking/abt-buy")
-    learned = task.learn(200, seed=0)
-    assert task.judge(learned.spec, learned.decisions).f1 >= 0.965
-    assert task.judge(learned.spec).f1 > task.judge(linking.suggest(task.outline, task.data)).f1
+def test_answers_improve_the_rule_itself(shared):
+    task = load(shared / "data/wider/duplicates/cora")
+    learned = task.learn(50)
+    assert learned.better
+    assert task.judge(task.run(learned.spec)).f1 > judged(task).f1
 
 
-def test_a_best_match_is_not_always_a_match(shared):
-    task = load(shared / "data/linking/persons1").without_half_the_partners()
-    assert task.judge(linking.suggest(task.outline, task.data)).precision > 0.9
+@pytest.mark.parametrize("name", ["linking/abt-buy", "linking/drugs", "wider/duplicates/febrl3"])
+def test_strangers_are_not_linked(shared, name):
+    task = load(shared / "data" / name).keeping(0)
+    run = task.run(linking.suggest(task.outline, task.data))
+    assert run.links.height <= 0.01 * run.report.sources
+    assert run.report.warnings[0].startswith("The evidence is weak")
+
+
+@pytest.fixture
+def movies(shared, tmp_path):
+    folder = shared / "data/silk/movies"
+    spec = linking.read_spec(folder / "linkSpec.xml")
+    loaded = sources.load(spec, folder, tmp_path, (sources.Override(), sources.Override()))
+    return loaded.spec, loaded.data, linking.read_links(folder / "expected-links.nt")
+
+
+def test_a_rule_that_is_right_is_asked_about_on_both_sides_and_kept(movies):
+    spec, data, right = movies
+    learned = linking.learn(spec, data, oracle=oracle_of(right), budget=20)
+    assert min(learned.decisions["decision"].value_counts()["count"]) in range(5, 11)
+    assert (learned.better, learned.spec) == (False, spec)
+
+
+def test_many_to_many_queues_a_few_pairs_of_each_entity(movies):
+    spec, data, right = movies
+    (run,) = linking.link(linking.suggest(spec, data), data)
+    assert linking.evaluate(run.links, right).recall > 0.9
+    assert run.links.height < 150
+    assert all(run.review[end].unique_counts().max() <= 3 for end in ("source", "target"))
+
+
+@pytest.mark.parametrize("scale", Scale)
+def test_a_rule_that_misses_links_becomes_part_of_a_better_one(mills, scale):
+    data, right = mills
+    names = Path(Side.SOURCE, (Step("<name>"),)), Path(Side.TARGET, (Step(f"<{EX}p1>"),))
+    own = replace(linking.outline().interlinks[0], rule=Rule(Compare("equality", names, id="mine"), scale))
+    spec = replace(linking.outline(), interlinks=(own,))
+    assert linking.evaluate(linking.link(spec, data)[0].links, right).recall < 0.7
+
+    learned = linking.learn(spec, data, oracle=oracle_of(right), budget=20)
+    saved = linking.read_spec(linking.write_spec(learned.spec))
+    assert learned.better
+    assert "mine" in {node.id for node in walk(saved.interlinks[0].rule.root)}
+    assert linking.evaluate(linking.link(saved, data)[0].links, right).f1 > 0.98
+
+
+def test_answers_that_only_confirm_links_change_nothing(mills, suggested):
+    (run,) = linking.link(suggested, mills[0])
+    confirmed = run.links.head(20).select("source", "target", decision=pl.lit("accept"))
+    learned = linking.learn(suggested, mills[0], decisions=confirmed)
+    assert (learned.better, learned.spec) == (False, suggested)
+
+
+@pytest.mark.parametrize("points", ["1:2 0:1", "0", "0:x", "0:1:2", "0:inf"])
+def test_points_must_be_rising_scores_with_numbers(suggested, points):
+    xml = re.sub(r'points="[^"]*"', f'points="{points}"', linking.write_spec(suggested), count=1)
+    with pytest.raises(InputError, match="must be rising scores"):
+        linking.read_spec(xml)

@@ -51,7 +51,7 @@ EXPECTED = {
         /comparisons/{comparison}/deltas/(|compute/|dense.zip)
         /tasks/{task}/(|run/|rename/|spec/|spec/compare/) /revisions/{revision}/(restore|download)/
         /links/{result}/(|pair/|since/|learn/|evaluation/|download/x|outputs/x|against/{result}/|keep/)
-        /proposals/{proposal}/adopt/
+        /proposals/{proposal}/adopt/ /links/{result}/questions/
         /linksets/{linkset}/(|links/|revisions/|rename/) /linkset-revisions/{linkset_revision}/download/x
         /checks/{check}/(apply/|repair.ru)
         /replicas/{replica}/(|changes/|history/|policy/|policy.toml) /merges/{preview}/(|commit/|download/x/y)

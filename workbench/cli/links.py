@@ -128,7 +128,7 @@ def learn(
     decimal_mark: DecimalMark = None,
     as_json: AsJson = False,
 ) -> None:
-    """Learn a rule from answers, and run it. A spec gives the data and what to link; its rule is replaced."""
+    """Learn a rule from answers, and run it. A spec's own rule is kept unless a better one is found."""
     import polars as pl
 
     import linking
@@ -162,6 +162,9 @@ def learn(
         )
         runs = _run(loaded, learned.spec, learned.decisions, out, progress)
         write_decisions(learned.decisions, out / "decisions.csv", **bases)
+    if not learned.better:
+        kept = "the spec's own" if spec else "the suggested one"
+        warn(f"The answers led to no better rule, so {kept} was run. They overrule it for their own pairs.")
     _report(loaded, runs, as_json)
 
 
@@ -238,6 +241,8 @@ def _report(loaded: "Loaded", runs: list["Run"], as_json: bool) -> None:
     for run in runs:
         for reason in run.report.why_no_links:
             warn(f"{run.interlink.id} has no links. {reason}")
+        for warning in run.report.warnings:
+            warn(f"{run.interlink.id}: {warning}")
         if run.report.estimated_missed:
             warn(f"{run.interlink.id} may have missed about {run.report.estimated_missed:,} links.")
     figures = summary(runs)

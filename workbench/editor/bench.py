@@ -9,12 +9,13 @@ import numpy as np
 import polars as pl
 
 from linking import Coverage, Explanation, evaluate
+from linking.confidence import skips_shared
 from linking.entities import Entities
 from linking.evaluation import PAIR, Evaluation
-from linking.evaluator import Pairs
-from linking.keys import key_of
 from linking.explaining import explain
+from linking.keys import key_of
 from linking.operators import AGGREGATORS
+from linking.pairs import Pairs
 from linking.rule import Aggregate, Side, walk
 from linking.running import SYMMETRIC, TOLERANCE, status_of
 from linking.spec import Interlink
@@ -85,6 +86,8 @@ class Bench:
 
     def _statuses(self, scored: pl.DataFrame, link: Interlink) -> pl.DataFrame:
         good, rows = scored.filter(pl.col("score") >= link.verify - TOLERANCE), ["source_row", "target_row"]
+        if skips_shared(link):
+            good = good.filter(pl.col("source") != pl.col("target"))
         ranked = good.select("score", source="source_row", target="target_row")
         if self.undirected:
             ranked = good.select("score", source=pl.min_horizontal(rows), target=pl.max_horizontal(rows))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from linking.explaining import reads
+from linking.operators import AGGREGATORS
 from linking.operators.declaration import Operator, Parameter
 from linking.rule import Aggregate, Compare, Missing, Node, Path, Side, children
 from linking.spec import Cardinality
@@ -91,7 +92,8 @@ def _notes(node: Node, draft: Draft) -> dict[str, str]:
             found["path"] = draft.end(node.side).about(node)
     if isinstance(node, Compare | Aggregate):
         found["summary"] = wording.summary(node, draft.link.rule.scale)
-        found["weight"] = "" if node.weight == 1 else f"× {node.weight:.3g}"
+        earns = f"{node.points[0][1]:+.1f} to {node.points[-1][1]:+.1f} points " if node.points else ""
+        found["weight"] = (earns + ("" if node.weight == 1 else f"× {node.weight:.3g}")).strip()
     if isinstance(node, Compare):
         found |= {"reads": reads(node, draft.prefixes), "threshold": wording.threshold_words(node)}
     return found
@@ -110,6 +112,7 @@ def form(draft: Draft, opened: str) -> dict[str, Any]:
         "outputs": link.outputs or draft.spec.outputs,
         "pre-matching": link.prematching,
         "a limit on all links": link.link_limit,
+        "kinds of resource to leave out": link.source.leave_out or link.target.leave_out,
         "unambiguous links only": link.unambiguous,
     }
     return {
@@ -142,6 +145,8 @@ def _classes(draft: Draft, side: Side) -> Choices:
 def _branch(draft: Draft, node: Node, parent: Node | None, address: str, side: Side, opened: str) -> Branch:
     sides = editing.sides_of(node) if isinstance(node, Compare) else [side] * len(children(node))
     shown = node_fields(node, draft.link.rule.scale, draft.prefixes)
+    if not (isinstance(parent, Aggregate) and AGGREGATORS[parent.function].adds_points):
+        shown.pop("points", None)
     operator, params, choices = None, [], {}
     if not isinstance(node, Path):
         operator = wording.operator_of(node)

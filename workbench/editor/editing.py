@@ -85,7 +85,8 @@ def act(root: Score, action: str, address: str, new: Callable[[], Compare]) -> t
 def _wrapped(node: Node) -> Node:
     if isinstance(node, Path | Transform):
         return Transform(NEW_TRANSFORM, (node,))
-    return Aggregate(NEW_GROUP, (replace(node, weight=1),), weight=node.weight, required=node.required)
+    inner = replace(node, weight=1, points=())
+    return Aggregate(NEW_GROUP, (inner,), weight=node.weight, required=node.required, points=node.points)
 
 
 def _unwrapped(node: Node) -> Node:
@@ -93,7 +94,7 @@ def _unwrapped(node: Node) -> Node:
         return children(node)[0]
     (inner,) = node.operands
     default = node.default if inner.default is None else inner.default
-    return replace(inner, weight=node.weight, required=node.required, default=default)
+    return replace(inner, weight=node.weight, required=node.required, default=default, points=node.points)
 
 
 def side_in(node: Node) -> Side | None:

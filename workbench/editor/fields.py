@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from linking.explaining import path_text
 from linking.operators.declaration import Parameter, Transformer
 from linking.paths import parse_path, parse_term, write_term
+from linking.points import read_points, write_points
 from linking.rule import Compare, Missing, Node, Path, Scale, Score, Side, Transform, children
 from linking.spec import Cardinality, Interlink
 from triples.errors import InputError
@@ -40,6 +41,7 @@ def node_fields(node: Node, scale: Scale, prefixes: Mapping[str, str]) -> dict[s
         fields["threshold"] = _text(node.threshold)
     if isinstance(node, Score):
         fields |= {name: _text(getattr(node, name)) for name in ("weight", "required", "default")}
+        fields["points"] = write_points(node.points)
     return fields | {"operator": operator.id}
 
 
@@ -129,6 +131,8 @@ class Reader:
         value: Any
         if name == "required":
             value = typed == "true"
+        elif name == "points":
+            value = read_points(typed)
         elif name == "default":
             value = _number(typed, link.rule.scale.lowest, 1) if typed.strip() else None
         else:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from linking.entities import Entities
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
 from linking.operators.declaration import Floats
+from linking.pairs import Pairs
 from linking.rule import Compare, Node, Rule, walk
 
 STALE = 100  # nodes of earlier drafts whose values may be kept
@@ -26,7 +27,7 @@ class _Remembering(Evaluator):
         if id(pairs) not in self.columns:
             return super().best(node, pairs)
         key = (id(pairs), node.metric, node.inputs, node.params, node.submetric)
-        best: Floats = self._once(key, lambda: Evaluator.best(self, node, pairs))
+        best: Floats = self.once(key, lambda: Evaluator.best(self, node, pairs))
         return best
 
     def contenders(self) -> Pairs:

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from linking.candidates.batching import best_matches
 from linking.entities import Entities
 from linking.evaluation import PAIR, Coverage, evaluate, oriented
+from triples.nearest import trigram_vectors
 from triples.terms import fold
 from workbench.editor.sides import End
 
@@ -63,7 +65,6 @@ def seeded(terms: pl.Series, count: int) -> pl.Series:
 
 
 def _lookalikes(source: End, chosen: pl.Series, target: End) -> pl.DataFrame:
-    from linking.candidates.ranking import best_matches, trigram_vectors  # SciPy is slow to load
 
     def texts(end: End, terms: pl.Series) -> pl.Series:
         entities = Entities(end.entities.data, terms)

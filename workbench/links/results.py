@@ -1,5 +1,6 @@
 """A run's pairs on disk, and scoring more pairs as it did."""
 
+import pathlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,8 +12,9 @@ import linking
 from linking.decisions import overrule
 from linking.entities import choose
 from linking.evaluation import PAIR
-from linking.evaluator import Evaluator, Pairs
+from linking.evaluator import Evaluator
 from linking.explaining import on_pairs
+from linking.pairs import Pairs
 from linking.rule import Compare, LanguageFilter, Path, Rule, Step, walk
 from linking.running import RunReport
 from triples.reading import scan
@@ -40,6 +42,11 @@ def store(result: Result, found: linking.Run) -> None:
     write_parquet(pairs, result.folder / "pairs.parquet")
     for key, table in found.learned.items():
         write_parquet(table, result.folder / "learned" / f"{key}.parquet")
+
+
+def questions_of(result: Result) -> pathlib.Path:
+    """Where the pairs are kept that were chosen to teach its rule, once some are."""
+    return result.folder / "questions.parquet"
 
 
 @dataclass(frozen=True)

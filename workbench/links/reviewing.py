@@ -1,13 +1,17 @@
 """A run's pairs on the review desk."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
 
 from linking import Data, Explanation
+from linking.decisions import overrule
 from linking.entities import Entities
+from linking.evaluation import PAIR
 from linking.rule import Path, walk
+from triples.reading import scan
 from workbench.caching import Indexed
 from workbench.datasets.models import Version
 from workbench.links import pairs, results
@@ -68,10 +72,28 @@ def queue(pk: int) -> Queue:
     )
 
 
+def questions(pk: int) -> Queue:
+    """The pairs that were chosen to teach a run's rule, links and others alike. Until some are, its own."""
+    links, result = queue(pk), result_of(pk)
+    if not (path := results.questions_of(result)).exists():
+        return links
+
+    def settle() -> Indexed:
+        reason = pl.when("linked").then(pl.lit("The rule links this pair."))
+        asked = scan(path).with_columns(
+            status=pl.lit("review"), reason=reason.otherwise(pl.lit("The rule does not link this pair."))
+        )
+        pairs = asked.drop("linked").collect()
+        decisions = ledger.standing(result.ledger_id).join(pairs, on=PAIR, how="semi")
+        return Indexed(overrule(replace(results.load(result).run, pairs=pairs), decisions).pairs)
+
+    return replace(links, kind="questions", settle=settle, threshold=None)
+
+
 def _evidence(result: Result, source: str, target: str) -> Evidence:
     detail = pairs.detail(result, source, target)
     scored = [node for node in _comparisons(detail.tree) if node.score is not None]
-    weakest = min(scored, key=lambda node: node.score or 0) if len(scored) > 1 else None
+    weakest = min(scored, key=lambda node: node.points or node.score or 0) if len(scored) > 1 else None
     reason = f"The weakest comparison is {weakest.reads}." if weakest else ""
     return Evidence(detail.rows, detail.tree, reason, detail.descriptions)
 

@@ -24,7 +24,7 @@ CARDINALITIES = {
     Cardinality.ONE_TO_ONE.value: "One to one: neither dataset has duplicates",
     Cardinality.MANY_TO_ONE.value: "Many to one: several sources may be the same target",
     Cardinality.ONE_TO_MANY.value: "One to many: a source may be several targets",
-    Cardinality.MANY_TO_MANY.value: "Many to many, as for duplicates within one dataset",
+    Cardinality.MANY_TO_MANY.value: "Many to many: both datasets may have duplicates",
 }
 MAX_CLASSES = 40
 
@@ -36,7 +36,11 @@ class SuggestForm(forms.Form):
     target = forms.ChoiceField(
         label="to these", help_text="Choose the same on both sides to find duplicates."
     )
-    cardinality = forms.ChoiceField(label="How many links each may have", choices=CARDINALITIES)
+    cardinality = forms.ChoiceField(
+        label="How many links each may have",
+        choices=CARDINALITIES,
+        help_text="Duplicates are always found as groups.",
+    )
 
     def __init__(self, project: Project, data: Any) -> None:
         super().__init__(data, label_suffix="")

@@ -14,6 +14,7 @@ urlpatterns = [
     path("links/<int:pk>/score/", views.score, name="score"),
     path("links/<int:pk>/since/", since.since, name="since"),
     path("links/<int:pk>/learn/", learning.learn, name="learn"),
+    path("links/<int:pk>/questions/", learning.ask, name="questions"),
     path("proposals/<int:pk>/adopt/", learning.adopt, name="adopt"),
     path("links/<int:pk>/evaluation/", evaluating.evaluation, name="evaluation"),
     path("links/<int:pk>/download/<name>", views.export, name="export"),

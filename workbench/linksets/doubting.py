@@ -5,7 +5,7 @@ import polars as pl
 
 from evolution.repair import DRIFTED
 from linking.evaluation import PAIR
-from linking.evaluator import Pairs
+from linking.pairs import Pairs
 from linking.running import TOLERANCE, evaluator_for
 from workbench.datasets.models import Version
 from workbench.links import results

@@ -52,7 +52,7 @@ REPLICA = Subject("replicas.Replica", "project")
 PREVIEW = Subject("replicas.Preview", "replica__project")
 GRANT = Subject("peers.Grant", "feed__dataset__project")
 CONNECTION = Subject("peers.Connection", "linkset__project")
-QUEUES = {"moves": COMPARISON, "links": RESULT, "repairs": LINKSET, "conflicts": REPLICA}
+QUEUES = {"moves": COMPARISON, "links": RESULT, "questions": RESULT, "repairs": LINKSET, "conflicts": REPLICA}
 
 # Namespaces whose views take a token, and ask `access.require` themselves.
 BY_TOKEN = {"api"}
@@ -119,6 +119,7 @@ ROUTES: dict[str, Route | Outside] = {
     "links:score": Route(RESULT, write=VIEWER),
     "links:since": Route(RESULT),
     "links:learn": Route(RESULT, "had a rule learned for {it.task}"),
+    "links:questions": Route(RESULT, "had questions found for {it.task}"),
     "links:adopt": Route(PROPOSAL, "adopted the learned rule for {it.result.task}"),
     "links:evaluation": Route(RESULT),
     "links:export": Route(RESULT),

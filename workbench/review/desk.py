@@ -86,7 +86,10 @@ def _waiting(request: HttpRequest, queue: Queue) -> Rows:
         rows = sample_of(queue, request.GET.get("check", ""))
     elif name == "teach" and queue.threshold is not None:
         rows = queue.listed("all", pl.col("status").is_in(["accepted", "review"]))
-        rows = rows[np.argsort(np.abs(queue.pairs["score"].to_numpy()[rows] - queue.threshold), stable=True)]
+        # The two sides of the threshold take turns, the nearest first.
+        above = pl.DataFrame({"by": queue.pairs["score"].gather(rows) - queue.threshold})
+        turns = above.select(pl.col("by").abs().rank("ordinal").over(pl.col("by") >= 0)).to_series()
+        rows = rows[turns.arg_sort(nulls_last=True).to_numpy()]
     else:
         rows, closed = queue.listed("review"), closed & ~pl.col("returned").fill_null(False)
     return _without(rows, queue.decided.filter(closed)["row"].to_numpy())

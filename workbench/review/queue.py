@@ -29,6 +29,7 @@ from workbench.ui.pairs import Pair, named_pairs
 KINDS = {
     "moves": "workbench.changes.reviewing.queue",
     "links": "workbench.links.reviewing.queue",
+    "questions": "workbench.links.reviewing.questions",
     "repairs": "workbench.linksets.reviewing.queue",
     "conflicts": "workbench.replicas.reviewing.queue",
 }

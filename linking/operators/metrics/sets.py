@@ -27,8 +27,8 @@ def _sizes(tokens: pl.DataFrame) -> Rows:
     return np.bincount(tokens["value"].to_numpy())
 
 
-def _overlap(left: pl.DataFrame, right: pl.DataFrame, formula: Callable[[Floats, Rows], Floats]) -> Measure:
-    """Applies a formula to the number of common tokens and the sum of the sizes."""
+def _overlap(left: pl.DataFrame, right: pl.DataFrame, formula: Callable[..., Floats]) -> Measure:
+    """Applies a formula to the number of common tokens and the sizes of both sets."""
     from scipy.sparse import csr_array
 
     first, second = _sizes(left), _sizes(right)
@@ -43,17 +43,21 @@ def _overlap(left: pl.DataFrame, right: pl.DataFrame, formula: Callable[[Floats,
     )
 
     def measure(i: Rows, j: Rows) -> Floats:
-        return formula(np.diff(a[i].multiply(b[j]).indptr).astype(np.float64), first[i] + second[j])
+        return formula(np.diff(a[i].multiply(b[j]).indptr).astype(np.float64), first[i], second[j])
 
     return in_parts(measure, lambda i, j: first[i] + second[j])
 
 
-def _jaccard(common: Floats, total: Rows) -> Floats:
-    return (total - 2 * common) / (total - common)
+def _jaccard(common: Floats, first: Rows, second: Rows) -> Floats:
+    return (first + second - 2 * common) / (first + second - common)
 
 
-def _dice(common: Floats, total: Rows) -> Floats:
-    return (total - 2 * common) / total
+def _dice(common: Floats, first: Rows, second: Rows) -> Floats:
+    return np.asarray((first + second - 2 * common) / (first + second))
+
+
+def _outside(common: Floats, first: Rows, second: Rows) -> Floats:
+    return np.asarray(1 - common / np.minimum(first, second))
 
 
 def _dice_share(distance: float) -> float:
@@ -76,7 +80,7 @@ def _gram_bags(values: pl.Series, q: int) -> pl.DataFrame:
 
 
 def _gram_similarity(left: pl.Series, right: pl.Series, q: int) -> Measure:
-    return _overlap(_gram_bags(left, q), _gram_bags(right, q), lambda common, total: 2 * common / total)
+    return _overlap(_gram_bags(left, q), _gram_bags(right, q), lambda common, a, b: 2 * common / (a + b))
 
 
 def _gram_index(left: pl.Series, right: pl.Series, scale: Scale, bound: float, q: int) -> Keys | None:
@@ -133,6 +137,20 @@ JACCARD = Metric(
         _sets(left), _sets(right), 1 - reach(scale, bound), "the rarest tokens"
     ),
     examples=(Example([["red", "green"], ["green", "blue"]], 2 / 3), Example([["red", "red"], ["red"]], 0)),
+)
+
+CONTAINED = Metric(
+    id="contained",
+    label="One within the other",
+    help="The share of the smaller set's values that the larger one lacks. It suits classes, of which one "
+    "dataset may state more than the other.",
+    parameters=(POOLED,),
+    on_sets=True,
+    distance=lambda left, right, pooled: _overlap(_sets(left), _sets(right), _outside),
+    examples=(
+        Example([["Work", "Novel"], ["Work"]], 0),
+        Example([["Work", "Novel"], ["Work", "Film"]], 0.5),
+    ),
 )
 
 DICE = Metric(

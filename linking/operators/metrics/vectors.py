@@ -178,6 +178,7 @@ SHARED_CODE = Metric(
     on_sets=True,
     on_bags=True,
     distance=_code_distance,
+    abstains=True,
     learn=_learn_codes,
     examples=(
         Example([["Lantern LX-350"], ["lx350 storm lantern"]], 0),

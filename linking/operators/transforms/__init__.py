@@ -2,6 +2,6 @@
 
 from types import ModuleType
 
-from linking.operators.transforms import combining, editing, iris, normalizing, patterns, translating
+from linking.operators.transforms import combining, editing, iris, normalizing, patterns, plain, translating
 
-FAMILIES: tuple[ModuleType, ...] = (normalizing, editing, patterns, iris, translating, combining)
+FAMILIES: tuple[ModuleType, ...] = (normalizing, plain, editing, patterns, iris, translating, combining)
