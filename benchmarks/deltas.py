@@ -12,7 +12,8 @@ import numpy as np
 import polars as pl
 
 from evolution import rdfs
-from evolution.delta import DeltaKind, apply
+from evolution.applying import apply
+from evolution.delta import DeltaKind
 from evolution.rdfs.figures import PHASES, Stopwatch
 from evolution.rdfs.rules import SUBCLASS, SUBPROPERTY
 from triples.terms import RDFS, TYPE

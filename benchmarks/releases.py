@@ -11,7 +11,7 @@ import polars as pl
 
 from evolution import Comparison
 from triples import read
-from triples.blanks import label_blanks
+from triples.blanks.labelling import label_blanks
 from triples.describe import label_properties, with_owners
 from triples.terms import HAS_BLANK, SPO, as_iri, is_literal, split_literal
 

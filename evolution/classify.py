@@ -5,7 +5,7 @@ from collections.abc import Collection
 import polars as pl
 
 from evolution.difference import Difference
-from triples.blanks import label_blanks
+from triples.blanks.labelling import label_blanks
 from triples.deprecation import REPLACES
 from triples.terms import HAS_BLANK, SPO, is_blank
 

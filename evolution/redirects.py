@@ -6,8 +6,8 @@ import polars as pl
 
 from triples.deprecation import CONSIDER, replacements
 from triples.errors import InputError
-from triples.formats import TABLES, detect
 from triples.reading import DEFAULT_BASE, ReadOptions, read
+from triples.syntaxes.formats import TABLES, detect
 from triples.terms import TYPE, is_iri, local_name
 
 

@@ -12,11 +12,11 @@ from evolution.repair import ENDS, TRIPLE, Repair, Step
 from linking.linksets import About, read_links, write_links
 from linking.linksets.fitting import End, bases_in, read_fitted
 from linking.linksets.model import refuse
-from triples.archives import files_in, is_archive, unpacked
-from triples.cells import TableOptions
 from triples.errors import InputError, Problem
-from triples.files import write_text, writing
-from triples.tables import as_written, from_written, read_cells, under_header
+from triples.files.archives import files_in, is_archive, unpacked
+from triples.files.opening import write_text, writing
+from triples.tables.cells import TableOptions
+from triples.tables.converting import as_written, from_written, read_cells, under_header
 from triples.terms import unbracket
 from triples.write import write_csv
 

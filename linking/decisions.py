@@ -11,7 +11,7 @@ from linking.linksets.tabular import read_pairs
 from linking.running import Run
 from linking.spec import Cardinality, Interlink
 from triples.errors import InputError
-from triples.tables import as_written
+from triples.tables.converting import as_written
 from triples.write import write_csv
 
 DECISIONS = pl.Schema({"source": pl.String, "target": pl.String, "decision": pl.String})

@@ -3,10 +3,10 @@
 import polars as pl
 
 from linking.spec import DataSource, Spec
-from triples.endpoints import Cache, Endpoint, pull
 from triples.errors import InputError
-from triples.outbound import Policy, parse_url
 from triples.progress import Progress
+from triples.remote.endpoints import Cache, Endpoint, pull
+from triples.remote.outbound import Policy, parse_url
 
 
 def is_endpoint(source: DataSource) -> bool:

@@ -21,8 +21,8 @@ from linking.unfit import unfit
 from triples.describe import resources
 from triples.graphs import Triples, as_table
 from triples.prefixes import WELL_KNOWN, expand
-from triples.query import select
 from triples.reading import DEFAULT_BASE
+from triples.sparql.query import select
 from triples.terms import TYPE, is_blank, is_iri, is_literal, language, text
 
 NODE = pl.col("node")

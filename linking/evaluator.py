@@ -15,8 +15,8 @@ from linking.keys import key_of
 from linking.operators import AGGREGATORS, METRICS, TRANSFORMS
 from linking.operators.aggregations import aggregate
 from linking.operators.bags import Bags, threaded
+from linking.operators.crossing import crossed
 from linking.operators.declaration import Corpus, Floats, Measure, Rows
-from linking.operators.metrics.batches import crossed
 from linking.pairs import Pairs
 from linking.rule import (
     Aggregate,

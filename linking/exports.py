@@ -15,8 +15,8 @@ from linking.linksets import About, write_links
 from linking.lsl import write_spec
 from linking.running import TOLERANCE, Run
 from linking.spec import Output, Spec
-from triples.files import write_text
-from triples.tables import as_written
+from triples.files.opening import write_text
+from triples.tables.converting import as_written
 from triples.terms import unbracket
 from triples.write import write_csv
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from linking.candidates.joining import scattered
 from linking.evaluator import Evaluator
+from linking.operators.crossing import crossed, starts
 from linking.operators.declaration import Floats, Rows
-from linking.operators.metrics.batches import crossed, starts
 from linking.pairs import Pairs
 from linking.rule import Score
 from triples.errors import InputError

@@ -18,9 +18,9 @@ from linking.operators.metrics.taxonomy import BROADER, TAXONOMIC
 from linking.paths import parse_term
 from linking.rule import Compare, Input, LanguageFilter, Path, PropertyFilter, Score, Side, Step, walk
 from linking.spec import Interlink, Selection, Spec
-from triples.endpoints import ROOT, O, P, S
 from triples.errors import InputError
 from triples.prefixes import WELL_KNOWN
+from triples.remote.endpoints import ROOT, O, P, S
 from triples.terms import TYPE
 
 Steps = tuple[Step | PropertyFilter | LanguageFilter, ...]
@@ -34,7 +34,7 @@ _NOT_MONOTONE = re.compile(r"(?i)\b(OPTIONAL|MINUS|EXISTS|SELECT)\b")
 
 
 def needs(spec: Spec, source: str) -> list[str]:
-    """The patterns for `triples.endpoints.pull`. There are none if the spec needs the whole graph."""
+    """The patterns for `triples.remote.endpoints.pull`. There are none if the spec needs the whole graph."""
     params = next((dict(each.params) for each in spec.sources if each.id == source), {})
     listed = " ".join(parse_term(iri, dict(spec.prefixes)) for iri in params.get("entityList", "").split())
     patterns: list[str] = []

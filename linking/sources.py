@@ -17,14 +17,14 @@ from linking.operators.bags import threaded
 from linking.rule import Aggregate, Compare, Input, Score, Transform
 from linking.spec import Cardinality, DataSource, Selection, Spec
 from triples.describe import resources
-from triples.endpoints import Cache
 from triples.errors import InputError, Problem
-from triples.files import read_text
-from triples.formats import EXTENSIONS, TABLES, Format, extension
+from triples.files.opening import read_text
 from triples.prefixes import expand
 from triples.progress import Progress, portion, silent
 from triples.reading import ImportReport, ReadOptions, check_base, ingest, scan
-from triples.tables import TableOptions, remarks
+from triples.remote.endpoints import Cache
+from triples.syntaxes.formats import EXTENSIONS, TABLES, Format, extension
+from triples.tables.converting import TableOptions, remarks
 
 DICTIONARY_NAMES = ("dictionary", "file", "dict")
 

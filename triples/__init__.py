@@ -3,7 +3,7 @@
 from triples.errors import InputError
 from triples.graphs import as_graph, as_table
 from triples.reading import ImportReport, ReadOptions, ingest, read
-from triples.tables import TableOptions
+from triples.tables.converting import TableOptions
 from triples.write import write_ntriples
 
 __all__ = [

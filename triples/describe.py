@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from triples.blanks import COMPONENT
+from triples.blanks.labelling import COMPONENT
 from triples.terms import (
     HAS_BLANK,
     OWL,

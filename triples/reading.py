@@ -11,23 +11,23 @@ from pathlib import Path
 import polars as pl
 from pyoxigraph import NamedNode, RdfFormat
 
-from triples.encodings import OnGuess
 from triples.errors import InputError, Problem
-from triples.files import open_bytes, open_utf8, workspace
-from triples.formats import EXTENSIONS, TABLES, Format, detect, extension
-from triples.jsonld import check_depth, unmapped_keys
+from triples.files.encodings import OnGuess
+from triples.files.members import Member, members_of, naming
+from triples.files.opening import open_bytes, open_utf8, workspace
 from triples.limits import TERM_LENGTH
 from triples.literals import ill_typed
-from triples.members import Member, members_of, naming
-from triples.ntriples import CUT_SHORT, read_lines, stash_lines
 from triples.progress import Progress, portion, silent
-from triples.quads import TRIPLE_TERM, batches, cause_of, parse_stream
-from triples.stash import Stash
 from triples.storing import Draft, drafting
 from triples.storing import scan as scan
-from triples.tables import TableOptions, TableReport, parse_table, read_cells, table_triples
+from triples.syntaxes.formats import EXTENSIONS, TABLES, Format, detect, extension
+from triples.syntaxes.jsonld import check_depth, unmapped_keys
+from triples.syntaxes.ntriples import CUT_SHORT, read_lines, stash_lines
+from triples.syntaxes.quads import TRIPLE_TERM, batches, cause_of, parse_stream
+from triples.syntaxes.stash import Stash
+from triples.syntaxes.xml import read_rdf_xml, read_trix
+from triples.tables.converting import TableOptions, TableReport, parse_table, read_cells, table_triples
 from triples.terms import SPO, as_iri
-from triples.xml import read_rdf_xml, read_trix
 
 # Relative IRIs resolve against one base whatever the file is called, so that two versions compare.
 DEFAULT_BASE = "http://moorline.invalid/data/"

@@ -9,8 +9,8 @@ from pathlib import Path
 import polars as pl
 from polars.io.plugins import register_io_source
 
-from triples.blanks import label_blanks, set_apart
-from triples.files import workspace, writing
+from triples.blanks.labelling import label_blanks, set_apart
+from triples.files.opening import workspace, writing
 from triples.terms import FINGERPRINT, HAS_BLANK, SCHEMA, SPO
 
 Append = Callable[[pl.DataFrame], None]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 
-from triples.files import writing
+from triples.files.opening import writing
 from triples.formulas import guarded
 from triples.terms import SPO, Table
 

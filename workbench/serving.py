@@ -21,7 +21,7 @@ from waitress.task import ErrorTask
 from waitress.utilities import RequestEntityTooLarge
 
 from triples.errors import InputError
-from triples.files import write_text
+from triples.files.opening import write_text
 from triples.limits import MIB, UPLOAD_SIZE
 from workbench.accounts.links import account, new_link, owner
 from workbench.datasets.forms import too_large

@@ -110,6 +110,7 @@ TEMPLATES = [
                 "django.contrib.humanize.templatetags.humanize",
                 "django.templatetags.static",
                 "workbench.ui.tags",
+                "workbench.datasets.tags",
             ],
         },
     }

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 urlpatterns = [
+    path("", include("workbench.overview.urls")),
     path("", include("workbench.projects.urls")),
     path("", include("workbench.accounts.urls")),
     path("", include("workbench.jobs.urls")),
@@ -9,7 +10,7 @@ urlpatterns = [
     path("", include("workbench.deltas.urls")),
     path("", include("workbench.links.urls")),
     path("", include("workbench.editor.urls")),
-    path("", include("workbench.review.urls")),
+    path("", include("workbench.desk.urls")),
     path("", include("workbench.linksets.urls")),
     path("", include("workbench.replicas.urls")),
     path("", include("workbench.live.urls")),

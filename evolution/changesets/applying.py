@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from evolution.applying import apply, misfits
 from evolution.changesets.model import Changeset
-from evolution.delta import apply, misfits
 from triples.errors import InputError, Problem
 from triples.progress import Progress, silent
 from triples.terms import HAS_BLANK, SPO, Table

@@ -10,9 +10,9 @@ import polars as pl
 from evolution.changesets.model import Changeset
 from evolution.exports.folder import RECORD, read_record
 from triples.errors import InputError
-from triples.files import read_text
-from triples.quads import split_lines
+from triples.files.opening import read_text
 from triples.reading import ReadOptions, read
+from triples.syntaxes.quads import split_lines
 from triples.terms import SCHEMA
 
 NAME = re.compile(r"(?ai)(\d+)\.(clear|removed|added|reinserted)\.nt(?:\.(?:gz|bz2|xz|zst|zip))?")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from evolution.delta import Delta
-from triples.blanks import COMPONENT, label_blanks, set_apart
+from triples.blanks.labelling import COMPONENT, label_blanks, set_apart
 from triples.terms import HAS_BLANK, SPO
 
 

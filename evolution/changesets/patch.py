@@ -10,10 +10,10 @@ from pyoxigraph import Quad, RdfFormat, Triple, parse
 from evolution.changesets.model import Changeset, together
 from evolution.delta import DeltaKind, explicit_delta, without
 from evolution.exports.folder import kind_named
-from triples.blanks import label_blanks
+from triples.blanks.labelling import label_blanks
 from triples.errors import InputError
-from triples.ntriples import CANONICAL
-from triples.quads import TRIPLE_TERM, cause_of, columns, split_lines, without_triple_terms
+from triples.syntaxes.ntriples import CANONICAL
+from triples.syntaxes.quads import TRIPLE_TERM, cause_of, columns, split_lines, without_triple_terms
 from triples.terms import HAS_BLANK, SCHEMA, SPO, as_iri, is_blank
 
 _TERM = r'(?:<[^>]*>|"(?:[^"\\]|\\.)*"(?:@[\w-]+|\^\^<[^>]*>)?|[^\s<"]+?)'

@@ -10,9 +10,9 @@ from evolution.changesets.sparql import read_sparql
 from evolution.changesets.trig import read_trig
 from evolution.exports.folder import read_delta, sides_in
 from evolution.exports.trig import VOCABULARY
-from triples.archives import files_in, is_archive, is_paperwork, unpacked
 from triples.errors import InputError
-from triples.files import read_text
+from triples.files.archives import files_in, is_archive, is_paperwork, unpacked
+from triples.files.opening import read_text
 from triples.reading import ReadOptions
 
 EXPECTED = (

@@ -9,7 +9,7 @@ from evolution.changesets.model import Changeset
 from evolution.exports.folder import kind_named
 from evolution.exports.sparql import HEADING, update
 from triples.errors import InputError
-from triples.quads import columns, split_lines, without_triple_terms
+from triples.syntaxes.quads import columns, split_lines, without_triple_terms
 
 REFUSAL = (
     "is a SPARQL Update, and Moorline runs none. It reads only one that it wrote itself, unedited. "

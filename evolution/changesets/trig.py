@@ -8,11 +8,11 @@ from pyoxigraph import RdfFormat
 from evolution.changesets.model import Changeset
 from evolution.exports.folder import kind_named
 from evolution.exports.trig import VOCABULARY
-from triples.blanks import label_blanks
+from triples.blanks.labelling import label_blanks
 from triples.errors import InputError
-from triples.files import open_utf8
-from triples.quads import batches, cause_of, columns, parse_stream
+from triples.files.opening import open_utf8
 from triples.reading import DEFAULT_BASE
+from triples.syntaxes.quads import batches, cause_of, columns, parse_stream
 from triples.terms import RDF, SPO, is_iri, is_literal, text
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import polars as pl
 
 from evolution.delta import Delta, DeltaKind, LazyDelta
-from triples.archives import is_paperwork
 from triples.errors import InputError
-from triples.files import read_text, write_text
+from triples.files.archives import is_paperwork
+from triples.files.opening import read_text, write_text
 from triples.reading import ReadOptions, read
 from triples.terms import SCHEMA
 from triples.write import write_ntriples

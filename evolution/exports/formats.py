@@ -21,7 +21,7 @@ from evolution.exports.report import write_html
 from evolution.exports.servers import write_apache, write_nginx
 from evolution.exports.sparql import write_sparql
 from evolution.exports.trig import write_trig
-from triples.files import write_text, writing
+from triples.files.opening import write_text, writing
 from triples.reading import DEFAULT_BASE
 from triples.terms import SCHEMA
 from triples.write import write_csv, write_ntriples

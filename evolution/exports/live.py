@@ -8,7 +8,7 @@ from pathlib import Path
 
 from evolution.delta import Delta, LazyDelta
 from evolution.exports.folder import RECORD, write_record
-from triples.files import write_text, writing
+from triples.files.opening import write_text, writing
 from triples.write import write_ntriples
 
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from evolution.comparison import Comparison
 from evolution.exports.release import Release
-from triples.tables import as_written
+from triples.tables.converting import as_written
 from triples.write import write_csv
 
 REPLACED_BY = "<http://purl.org/dc/terms/isReplacedBy>"

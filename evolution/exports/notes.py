@@ -8,7 +8,7 @@ from evolution.classify import CLASSES
 from evolution.edits import edits
 from evolution.exports.release import Release, write_parts
 from triples.reading import count
-from triples.tables import as_written
+from triples.tables.converting import as_written
 from triples.terms import Table, is_iri, local_name, text
 
 # Notes list this many resources of a class, and this many repeated edits.

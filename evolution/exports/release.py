@@ -9,7 +9,7 @@ import polars as pl
 
 from evolution.comparison import Comparison
 from evolution.delta import Delta, LazyDelta
-from triples.files import writing
+from triples.files.opening import writing
 from triples.reading import DEFAULT_BASE
 from triples.terms import SPO, Table
 

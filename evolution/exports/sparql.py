@@ -10,7 +10,7 @@ import polars as pl
 
 from evolution.delta import Delta, LazyDelta
 from evolution.exports.release import STATEMENT, write_parts
-from triples.blanks import COMPONENT
+from triples.blanks.labelling import COMPONENT
 from triples.terms import HAS_BLANK, SPO, Table, is_blank
 
 S, P, O = (pl.col(name) for name in SPO)  # noqa: E741

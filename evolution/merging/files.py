@@ -10,9 +10,9 @@ from evolution.exports import write_delta
 from evolution.merging.sides import Side
 from evolution.merging.three_way import Merge
 from triples.errors import InputError
-from triples.files import write_text
-from triples.formats import extension
+from triples.files.opening import write_text
 from triples.reading import ReadOptions, read
+from triples.syntaxes.formats import extension
 from triples.terms import unbracket
 from triples.write import write_csv, write_ntriples
 

@@ -11,7 +11,7 @@ import polars as pl
 from evolution.merging.literals import seconds
 from triples.errors import InputError
 from triples.prefixes import expand
-from triples.tables import TableOptions, read_cells
+from triples.tables.converting import TableOptions, read_cells
 from triples.terms import SCHEMA, SPO
 
 SIDES = ("base", "source", "target")

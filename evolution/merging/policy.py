@@ -16,7 +16,7 @@ from pyoxigraph import NamedNode
 from evolution.merging.resolvers import Function, function_named, unknown
 from linking.rule import Params
 from triples.errors import InputError
-from triples.files import read_text
+from triples.files.opening import read_text
 from triples.limits import NESTING_DEPTH, SPEC_SIZE
 from triples.prefixes import WELL_KNOWN, expand, shorten
 

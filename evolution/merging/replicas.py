@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import polars as pl
 
+from evolution.applying import apply
 from evolution.comparison import compare
-from evolution.delta import apply, without
+from evolution.delta import without
 from evolution.merging.slicing import slice_of
 from evolution.merging.three_way import Merge
 from triples.reading import DEFAULT_BASE

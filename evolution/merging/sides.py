@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from evolution.changesets import Changeset, apply_changes
-from triples.blanks import COMPONENT, label_blanks
+from triples.blanks.labelling import COMPONENT, label_blanks
 from triples.terms import HAS_BLANK, SCHEMA, SPO, is_iri
 
 Hashes = NDArray[np.uint64]

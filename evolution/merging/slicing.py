@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 from pyoxigraph import NamedNode
 
-from triples.blanks import COMPONENT
+from triples.blanks.labelling import COMPONENT
 from triples.describe import ANNOTATED_SOURCE
 from triples.errors import InputError
 from triples.prefixes import WELL_KNOWN, expand
-from triples.query import construct
 from triples.reading import DEFAULT_BASE
+from triples.sparql.query import construct
 from triples.terms import SPO, Table
 
 

@@ -6,8 +6,8 @@ from scipy import sparse
 
 from evolution.moves.vectors import Ids, Side, Vectors
 from evolution.moves.weights import Weights
+from triples.files.streams import in_threads
 from triples.nearest import top_products
-from triples.streams import in_threads
 
 NEAREST = 5
 EFFORT = 10_000_000  # multiplications in a search, and 500 more for each resource

@@ -9,9 +9,9 @@ from scipy import sparse
 
 from evolution.moves.facts import said
 from triples.describe import LABEL_NAMES
+from triples.files.streams import in_threads
 from triples.nearest import top_products
 from triples.storing import together
-from triples.streams import in_threads
 from triples.terms import is_literal, local_name
 
 NOT_IN_A_WORD = r"[^\p{L}\p{M}\p{N} ]"

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from evolution.moves.tokens import NAME, REWRITE, SAME_NAME, WORDS
-from triples.streams import in_threads
+from triples.files.streams import in_threads
 
 Ids = NDArray[np.int64]
 Places = NDArray[np.int32]

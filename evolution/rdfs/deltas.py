@@ -10,7 +10,7 @@ from evolution.delta import Delta, DeltaKind, explicit_delta, without
 from evolution.rdfs import backward, forward
 from evolution.rdfs.figures import Figures, Stopwatch
 from evolution.rdfs.rules import among, conclusions
-from triples.blanks import label_blanks
+from triples.blanks.labelling import label_blanks
 from triples.progress import Progress, silent
 from triples.terms import HAS_BLANK, SPO, Table
 

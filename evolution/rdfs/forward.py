@@ -8,7 +8,7 @@ import polars as pl
 
 from evolution.delta import without
 from evolution.rdfs.rules import SUBCLASS, SUBPROPERTY, VOCABULARY, premises
-from triples.blanks import label_blanks
+from triples.blanks.labelling import label_blanks
 from triples.terms import SPO, TYPE, Table, is_iri
 
 if TYPE_CHECKING:

@@ -11,10 +11,10 @@ from lxml import etree
 from linking.linksets.model import SSSOM, About, parse_scores, write_lines
 from linking.spec import SAME_AS
 from triples.errors import InputError
-from triples.files import open_bytes
-from triples.rows import are_iris, from_written
+from triples.files.opening import open_bytes
+from triples.syntaxes.xml import element_ends, local_name, release
+from triples.tables.rows import are_iris, from_written
 from triples.terms import OWL, RDF, RDFS, SKOS, XSD, as_iri, unbracket
-from triples.xml import element_ends, local_name, release
 
 NAMESPACE = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment"
 NEGATIVE = ("!=", "%")

@@ -11,7 +11,7 @@ from linking.linksets.curies import expanded
 from linking.linksets.formats import read_links
 from linking.linksets.model import REVERSE
 from triples.errors import InputError, Problem
-from triples.rows import as_written
+from triples.tables.rows import as_written
 
 # Ids are read as rows of this base, and get their own once it is known which end they are at.
 UNPLACED = "http://moorline.invalid/unplaced/"

@@ -14,11 +14,11 @@ from linking.linksets.rdf import read_rdf, write_rdf, write_update
 from linking.linksets.sssom import is_sssom, read_sssom, write_sssom
 from linking.linksets.tabular import read_table, write_table
 from linking.spec import SAME_AS
-from triples.archives import files_in, is_archive, is_paperwork, unpacked
 from triples.errors import InputError
-from triples.files import open_utf8
-from triples.formats import TABLES, Format, detect, is_workbook
+from triples.files.archives import files_in, is_archive, is_paperwork, unpacked
+from triples.files.opening import open_utf8
 from triples.reading import DEFAULT_BASE
+from triples.syntaxes.formats import TABLES, Format, detect, is_workbook
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from triples.errors import InputError
-from triples.files import writing
+from triples.files.opening import writing
 from triples.reading import DEFAULT_BASE
 from triples.terms import OWL, SKOS
 

@@ -11,7 +11,7 @@ from linking.linksets.model import DIFFERENT_FROM, SSSOM, About, parse_scores, w
 from linking.spec import SAME_AS
 from triples.errors import InputError
 from triples.reading import ReadOptions, read
-from triples.rows import from_written
+from triples.tables.rows import from_written
 from triples.terms import OWL, RDF, RDFS, SKOS, TYPE, XSD, as_iri, is_iri, local_name, text, unbracket
 
 DCT = "http://purl.org/dc/terms/"

@@ -9,14 +9,14 @@ import polars as pl
 import yaml
 
 from linking.linksets.model import SSSOM, About, parse_scores, refuse
-from triples.delimited import read_delimited
 from triples.errors import InputError
-from triples.files import read_text, writing
+from triples.files.opening import read_text, writing
 from triples.formulas import guarded
 from triples.limits import NESTING_DEPTH, SPEC_SIZE
 from triples.prefixes import WELL_KNOWN
-from triples.rows import are_iris
-from triples.tables import TableOptions, under_header
+from triples.tables.converting import TableOptions, under_header
+from triples.tables.delimited import read_delimited
+from triples.tables.rows import are_iris
 from triples.terms import OWL, RDF, RDFS, SKOS, XSD, bracket, namespace, unbracket
 
 BUILT_IN = {

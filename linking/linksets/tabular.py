@@ -9,8 +9,8 @@ from linking.linksets.model import About, parse_scores, refuse
 from linking.spec import SAME_AS
 from triples.errors import InputError
 from triples.prefixes import expand
-from triples.rows import are_iris
-from triples.tables import TableOptions, as_written, from_written, read_cells
+from triples.tables.converting import TableOptions, as_written, from_written, read_cells
+from triples.tables.rows import are_iris
 from triples.terms import OWL, SKOS, unbracket
 from triples.write import write_csv
 

@@ -16,9 +16,9 @@ from linking.rule import Params
 from linking.spec import DataSource, Output, Selection, Unfit
 from triples.errors import InputError
 from triples.prefixes import WELL_KNOWN
-from triples.query import check
 from triples.reading import DEFAULT_BASE
-from triples.xml import Element
+from triples.sparql.query import check
+from triples.syntaxes.xml import Element
 
 _TABLE_PARAMETERS = "idColumn sheet codePage dateOrder decimalMark spelling"  # as spelling:COLUMN
 _SOURCE_PARAMETERS = {

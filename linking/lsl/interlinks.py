@@ -16,7 +16,7 @@ from linking.paths import parse_path, parse_term, unknown
 from linking.rule import Missing, Path, Rule, Scale, Side
 from linking.spec import SAME_AS, Cardinality, DataSource, Interlink, Output, PreMatching, Selection
 from triples.errors import InputError
-from triples.xml import Element
+from triples.syntaxes.xml import Element
 
 USUAL_MISSING = {Scale.SIMILARITY: Missing.LOWEST, Scale.DISTANCE: Missing.FAIL_MIN}
 ENGINES = ("sparse", "whoosh")

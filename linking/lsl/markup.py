@@ -10,9 +10,9 @@ from linking.lsl.report import Report
 from linking.paths import nearest
 from linking.rule import Params
 from triples.errors import InputError, Problem
-from triples.files import decode, open_bytes
+from triples.files.opening import decode, open_bytes
 from triples.limits import NESTING_DEPTH, SPEC_SIZE
-from triples.xml import Element, element_ends
+from triples.syntaxes.xml import Element, element_ends
 
 XML_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 

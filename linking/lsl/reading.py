@@ -11,7 +11,7 @@ from linking.lsl.rules import RuleReader
 from linking.spec import Spec
 from triples.errors import InputError, Problem
 from triples.limits import NESTING_DEPTH
-from triples.xml import Element
+from triples.syntaxes.xml import Element
 
 UNNAMED = "spec.xml"
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from linking.paths import unknown
 from triples.errors import InputError, Problem
-from triples.xml import Element
+from triples.syntaxes.xml import Element
 
 Choice = TypeVar("Choice", bound=StrEnum)
 

@@ -27,7 +27,7 @@ from linking.rule import (
 )
 from triples.errors import InputError
 from triples.limits import NESTING_DEPTH
-from triples.xml import Element
+from triples.syntaxes.xml import Element
 
 Kind = TypeVar("Kind", bound=Operator)
 

@@ -13,7 +13,7 @@ from linking.points import write_points
 from linking.rule import Aggregate, Input, Params, Path, Scale, Score, Side
 from linking.spec import Cardinality, Interlink, Output, PreMatching, Selection, Spec
 from triples.errors import InputError
-from triples.xml import Element
+from triples.syntaxes.xml import Element
 
 
 def write_spec(spec: Spec) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linking.operators.bags import Integers
+from linking.operators.crossing import crossed
 from linking.operators.declaration import Rows
-from linking.operators.metrics.batches import crossed
 
 Hashes = NDArray[np.uint64]
 Block = tuple[Integers, Hashes]  # rows and their keys, in shapes that broadcast

@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 import triples
 from evolution import rdfs
-from evolution.delta import Delta, DeltaKind, apply, misfits
+from evolution.applying import apply, misfits
+from evolution.delta import Delta, DeltaKind
 from evolution.rdfs.rules import SUBCLASS, SUBPROPERTY, VOCABULARY
-from triples.blanks import label_blanks
+from triples.blanks.labelling import label_blanks
 from triples.errors import InputError
 from triples.terms import SCHEMA, TYPE
 

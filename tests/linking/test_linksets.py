@@ -9,7 +9,7 @@ from pyoxigraph import Store
 
 from linking.linksets import LINK_FORMATS, LINKS, SAME_AS, About, read_links, write_links
 from triples import InputError, read
-from triples.tables import TableOptions, from_written, read_rows
+from triples.tables.converting import TableOptions, from_written, read_rows
 from triples.terms import SKOS
 
 BASES = {"source_base": "http://example.org/s/", "target_base": "http://example.org/t/"}

@@ -12,7 +12,7 @@ import triples
 from linking.evaluation import PAIR
 from linking.rule import Compare, walk
 from linking.sources import bases
-from triples.tables import as_written
+from triples.tables.converting import as_written
 
 CASES = Path(__file__).parents[1] / "cases/matching"
 SYLLABLES = [first + second for first in "bdfghklmnprstv" for second in "aeiou"]

@@ -4,7 +4,7 @@ import polars as pl
 from hypothesis import strategies as st
 from pyoxigraph import CanonicalizationAlgorithm, Dataset, RdfFormat, parse
 
-from triples.blanks import label_blanks
+from triples.blanks.labelling import label_blanks
 from triples.terms import OWL, RDF, RDFS, SCHEMA, SPO, XSD
 
 EX = "http://example.org/"

@@ -7,7 +7,7 @@ import lzma
 import tarfile
 import zipfile
 
-from triples.compression import zstd
+from triples.files.compression import zstd
 
 
 def zipped(files):

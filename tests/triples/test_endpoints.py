@@ -4,9 +4,9 @@ import pytest
 
 from tests.remote import remote
 from triples import InputError, read
-from triples.endpoints import Endpoint, pull
-from triples.endpoints.client import retry_after
-from triples.outbound import Policy
+from triples.remote.endpoints import Endpoint, pull
+from triples.remote.endpoints.client import retry_after
+from triples.remote.outbound import Policy
 
 PREFIX = "@prefix : <http://example.org/> . "
 MILLS = PREFIX + "".join(

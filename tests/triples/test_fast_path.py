@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pyoxigraph import RdfFormat
 
 from tests.triples.graphs import ex, rows_of
-from triples.ntriples import CANONICAL, read_lines
+from triples.syntaxes.ntriples import CANONICAL, read_lines
 from triples.terms import RDF, SPO, XSD
 
 ODD = [

@@ -245,7 +245,7 @@ def test_a_missing_file_is_named(tmp_path):
 @pytest.mark.parametrize("block", [50, 1 << 20])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_skipping_loses_only_the_invalid_lines(file, tmp_path, monkeypatch, ending, block):
-    monkeypatch.setattr("triples.ntriples.BLOCK", block)
+    monkeypatch.setattr("triples.syntaxes.ntriples.BLOCK", block)
     objects = ['"one"', '"unclosed', '"two"@EN', "<no scheme>", '"three"']
     content = ("# trees\n\n" + ntriples((ex("a"), ex("p"), o) for o in objects)).replace("\n", ending)
     report = ingest(file("a.nt", content), tmp_path / "t", ReadOptions(skip_invalid=True))

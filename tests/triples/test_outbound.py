@@ -8,7 +8,7 @@ import pytest
 
 from tests.remote import remote
 from triples import InputError
-from triples.outbound import Policy, download, refusal, request
+from triples.remote.outbound import Policy, download, refusal, request
 
 LOCAL = Policy(allowed=("127.0.0.1",))
 

@@ -7,8 +7,8 @@ import pytest
 from tests.triples.graphs import as_set, ex
 from tests.triples.packing import PACKED, gzipped, tarred, zipped
 from triples import InputError, ReadOptions, ingest, read
-from triples.archives import unpacked
-from triples.files import read_text
+from triples.files.archives import unpacked
+from triples.files.opening import read_text
 
 
 def line(value):

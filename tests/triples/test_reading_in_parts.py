@@ -6,9 +6,10 @@ import zipfile
 import polars as pl
 import pytest
 
-from triples import InputError, ReadOptions, ingest, ntriples, reading
+from triples import InputError, ReadOptions, ingest, reading
 from triples.progress import silent
 from triples.reading import combine, read_part, split
+from triples.syntaxes import ntriples
 
 LINES = [
     f'<http://example.org/{n}> <http://example.org/p> "{n % 7}"^^<http://www.w3.org/2001/XMLSchema#boolean> .'

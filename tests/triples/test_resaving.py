@@ -8,7 +8,7 @@ from pyoxigraph import RdfFormat, parse, serialize
 from tests.triples.graphs import EX, PREFIXES, as_set, ex, ntriples
 from tests.triples.packing import PACKED
 from triples import InputError, ReadOptions, ingest, read
-from triples.encodings import as_utf8
+from triples.files.encodings import as_utf8
 from triples.terms import RDF, XSD
 
 TURTLE = f'''{PREFIXES}

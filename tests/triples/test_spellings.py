@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from triples import InputError, ReadOptions, TableOptions, read
-from triples.delimited import read_delimited
-from triples.heads import HEAD, unpack_head
-from triples.spellings import SAMPLE
-from triples.tables import parse_table, read_cells
+from triples.tables.converting import parse_table, read_cells
+from triples.tables.delimited import read_delimited
+from triples.tables.heads import HEAD, unpack_head
+from triples.tables.spellings import SAMPLE
 
 
 def parsed(text, **options):

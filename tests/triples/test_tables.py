@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from pyoxigraph import Literal, NamedNode
 
 from triples import InputError, ReadOptions, TableOptions, ingest, read
-from triples.cells import SAMPLE
-from triples.delimited import read_delimited
 from triples.describe import resources
-from triples.tables import as_written, from_written, read_rows
+from triples.tables.cells import SAMPLE
+from triples.tables.converting import as_written, from_written, read_rows
+from triples.tables.delimited import read_delimited
 from triples.terms import literal
 
 BASE = "http://example.org/t/"

@@ -3,9 +3,9 @@ import pytest
 
 from tests.remote import remote
 from triples import InputError
-from triples.endpoints import Endpoint, pull
-from triples.outbound import Policy
-from triples.query import check, construct, select
+from triples.remote.endpoints import Endpoint, pull
+from triples.remote.outbound import Policy
+from triples.sparql.query import check, construct, select
 
 BASE = "http://example.org/"
 DATA = pl.DataFrame({"s": [f"<{BASE}{n}>" for n in range(100)], "p": f"<{BASE}service>", "o": '"SERVICE"'})

@@ -8,7 +8,7 @@ from pyoxigraph import RdfFormat, parse
 
 from tests.triples.graphs import canonical
 from triples import InputError, ReadOptions, ingest
-from triples.archives import unpacked
+from triples.files.archives import unpacked
 
 HOME = "https://w3c.github.io/rdf-tests/rdf/rdf11/"
 SIZES = {"rdf-n-triples": 70, "rdf-n-quads": 87, "rdf-turtle": 313, "rdf-trig": 356, "rdf-xml": 166}

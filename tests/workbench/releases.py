@@ -6,7 +6,7 @@ import polars as pl
 from django.core.files.base import ContentFile
 
 from tests.workbench.installation import eventually
-from triples.ntriples import BLOCK
+from triples.syntaxes.ntriples import BLOCK
 from workbench.changes.models import Comparison
 from workbench.datasets.importing import start_import
 from workbench.jobs.models import Shard
@@ -56,7 +56,7 @@ def watch():
     dataset, functions = start(BLOCKS_LONG), set()
 
     def done():
-        functions.update(shard.function.rpartition(".")[2] for shard in Shard.objects.all())
+        functions.update(shard.function for shard in Shard.objects.all())
         return stored(dataset)
 
     found = eventually(done)

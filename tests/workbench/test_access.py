@@ -180,7 +180,7 @@ def test_every_route_lets_in_just_those_it_should(demo, settings):
 
 
 def test_a_route_that_nobody_declared_is_refused(curator, monkeypatch):
-    monkeypatch.delitem(ROUTES, "projects:home")
+    monkeypatch.delitem(ROUTES, "overview:home")
     assert curator.get("/").status_code == 403
 
 

@@ -18,7 +18,7 @@ from django.urls import reverse
 from tests.workbench.installation import installed
 from tests.workbench.touring import FORMAT_1
 from triples.errors import InputError
-from triples.files import write_text
+from triples.files.opening import write_text
 from workbench.accounts.links import owner
 from workbench.backup import binding, contents
 from workbench.backup import format as archive_format
@@ -256,7 +256,7 @@ def write_on(progress, *, pk):
 
 
 def test_a_job_that_outlives_its_project_stops_and_leaves_nothing(curator, work, caplog, monkeypatch):
-    monkeypatch.setattr(running, "import_string", lambda path: write_on)
+    monkeypatch.setattr(running, "function_of", lambda path: write_on)
     project = Project.objects.create(name="Doomed")
     running.start(project, "Write", write_on, pk=project.pk)
     work()

@@ -16,7 +16,7 @@ from workbench.projects.models import Project
 @pytest.fixture
 def job_of(curator, monkeypatch):
     def make(function):
-        monkeypatch.setattr(running, "import_string", lambda path: function)
+        monkeypatch.setattr(running, "function_of", lambda path: function)
         return running.start(Project.objects.create(name="Mills"), "Count mills", function)
 
     return make

@@ -10,8 +10,8 @@ import zeep
 from django.test import Client
 from django.utils import timezone
 
-from triples import outbound
 from triples.errors import InputError
+from triples.remote import outbound
 from triples.terms import OWL, RDFS, SKOS, SPO
 from workbench.accounts.links import owner
 from workbench.datasets.models import Dataset

@@ -107,7 +107,7 @@ def test_only_pulls_that_are_due_start(site, live):
 
 def test_a_spec_gets_a_live_dataset_that_follows_its_rule(site, curator, work):
     site.credentials, xml = "annika:hush", spec_for(site.sparql)
-    create = reverse("links:create", args=[Project.objects.create(name="P").pk])
+    create = reverse("editor:create", args=[Project.objects.create(name="P").pk])
     offer = curator.post(create, {"xml": xml}).text
     assert "New live dataset" in offer
     assert "taken out" in offer

@@ -3,8 +3,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from evolution.merging import Treatment, read_policy
 from workbench.datasets.models import Dataset
+from workbench.desk.queue import queue_of
 from workbench.replicas.models import Replica
-from workbench.review.queue import queue_of
 
 DATA = """@prefix : <urn:x:> . :height a <http://www.w3.org/2002/07/owl#FunctionalProperty> .
 :a a :Mill ; :height "10" . :b a :Mill ; :height "20" . :c a :Barn ; :height "5" ."""

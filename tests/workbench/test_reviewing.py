@@ -7,10 +7,10 @@ import linking
 from tests.workbench.people import member
 from tests.workbench.test_link_tasks import SPEC
 from workbench.datasets.models import Dataset
+from workbench.desk.spot_checks import wilson
 from workbench.links.models import LinkTask
 from workbench.projects.models import Role
 from workbench.review.models import Decision
-from workbench.review.spot_checks import wilson
 
 OURS = "id,name,note\n1,Tollgate Mill,\n2,Alder Mill,\n3,Heron Mill,\n4,Kiln House,\n"
 THEIRS = "id,title\na,Tollgate Mill\nb,Aldar Mull\nc,Haron Mell\nd,Kiln House\ne,The Old Oven\n"

@@ -8,7 +8,7 @@ import pytest
 
 from tests.workbench import releases
 from tests.workbench.installation import eventually, installed
-from triples import ntriples
+from triples.syntaxes import ntriples
 from workbench.changes import comparing
 from workbench.datasets.models import Version
 from workbench.jobs import running, shards
@@ -69,5 +69,5 @@ def test_two_workers_on_services_equal_one_process(tmp_path, curator, work):
             "manage", "shell", "-c", "from tests.workbench import releases; releases.watch()"
         )
     sharded, stored = json.loads(output.stdout.splitlines()[-1])
-    assert sharded == ["compare_part", "import_part"]
+    assert sharded == ["compare-part", "import-part"]
     assert stored == releases.stored(dataset)

@@ -56,7 +56,7 @@ def _is_ours(path: str) -> bool:
 
 
 def _onward(wanted: str) -> HttpResponse:
-    response = HttpResponseRedirect(wanted if _is_ours(wanted) else reverse("projects:home"))
+    response = HttpResponseRedirect(wanted if _is_ours(wanted) else reverse("overview:home"))
     response.delete_cookie(WANTED)
     return response
 
@@ -76,4 +76,4 @@ def password(request: HttpRequest) -> HttpResponse:
     auth.update_session_auth_hash(request, form.save())
     throttling.forgive(user.username)
     messages.success(request, "Your password is saved. Other browsers have been signed out.")
-    return redirect("projects:home")
+    return redirect("overview:home")

@@ -16,10 +16,10 @@ from triples.terms import as_iri
 from workbench.api.errors import valid
 from workbench.api.records import find, log
 from workbench.api.schemas import FILE, Body, Id, Job, Name, one_of, paged
+from workbench.editor.spec_form import SpecForm
 from workbench.evaluation.references import read_reference
 from workbench.jobs.running import start
 from workbench.links import models, results, suggesting, views
-from workbench.links.forms import SpecForm
 from workbench.links.running import revise
 from workbench.live.specs import fetch_and_run
 from workbench.projects.models import Project, Role

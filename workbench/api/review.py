@@ -13,11 +13,11 @@ from workbench.api.errors import ConflictError
 from workbench.api.records import find
 from workbench.api.schemas import Body, Paging, one_of
 from workbench.changes.models import Comparison
+from workbench.desk.queue import LISTS, Queue, queue_of
 from workbench.links.models import Result
 from workbench.linksets.models import Linkset
 from workbench.projects.models import Role
 from workbench.replicas.models import Replica
-from workbench.review.queue import LISTS, Queue, queue_of
 from workbench.ui.requests import user_of
 
 router = Router(tags=["Review"])

@@ -26,7 +26,7 @@ RESULTS = {
     "datasets:version": "get_version",
     "changes:of-version": "get_version",
     "changes:changes": "get_comparison",
-    "links:task": "get_link_task",
+    "editor:task": "get_link_task",
     "links:links": "get_result",
     "links:since": "get_result",
     "linksets:health": "get_linkset",

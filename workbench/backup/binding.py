@@ -4,12 +4,15 @@ import uuid
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connection
+from django.core.management import call_command
+from django.db import OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
 from triples.errors import InputError
-from triples.files import write_text
+from triples.files.opening import write_text
 from workbench.backup.models import Installation
+from workbench.disk import locked
 from workbench.projects.models import Project
 
 FILE = "installation"
@@ -68,3 +71,16 @@ def _has_table(model: type[Model]) -> bool:
 
 def _database() -> str:
     return f"the {connection.display_name} database “{connection.settings_dict['NAME']}”"
+
+
+def prepare_database() -> None:
+    """Migrate the database, unless it is another home folder's."""
+    with locked("migrations", wait=True):
+        try:
+            check()
+        except OperationalError as error:
+            raise InputError(f"the database cannot be reached. Check DATABASE_URL. {error}") from error
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            call_command("migrate", verbosity=0, interactive=False)
+        bind()

@@ -14,12 +14,12 @@ from django.db import connection, transaction
 from django.urls import reverse
 
 from triples.errors import InputError
-from triples.files import writing
+from triples.files.opening import writing
 from triples.progress import Progress
 from workbench.backup.contents import KINDS, Kind, is_archived
 from workbench.backup.format import FORMAT, MANIFEST, Manifest, escaped, migrations
 from workbench.jobs.models import Job
-from workbench.jobs.running import path_of, start
+from workbench.jobs.running import start
 from workbench.projects import activity
 from workbench.projects.models import Project
 
@@ -33,7 +33,7 @@ def archive_of(project: Project) -> Path:
 
 @transaction.atomic
 def start_export(project: Project, user: User) -> Job:
-    if under_way := project.jobs.unfinished().filter(function=path_of(export)).first():
+    if under_way := project.jobs.unfinished().named("export-project").first():
         return under_way
     activity.record(project, user, "exported the project")
     return start(project, f"Export {project}", export, pk=project.pk)

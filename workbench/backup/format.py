@@ -14,8 +14,8 @@ from typing import Any
 
 from django.db.migrations.loader import MigrationLoader
 
-from triples.archives import CLUTTER, open_zip
 from triples.errors import InputError
+from triples.files.archives import CLUTTER, open_zip
 from triples.limits import MIB
 from workbench.backup.contents import KINDS
 

@@ -11,15 +11,15 @@ from django.core.files.storage import FileSystemStorage
 from django.db import transaction
 from django.db.models import QuerySet
 
-from triples.archives import unpacked
 from triples.errors import InputError
+from triples.files.archives import unpacked
 from triples.progress import Progress
 from workbench.backup.deleting import delete_project, remove
 from workbench.backup.format import read_manifest, upgrade
 from workbench.backup.reading import check_whole, read_into
 from workbench.changes.comparing import compare_neighbours
 from workbench.jobs.models import Job, State
-from workbench.jobs.running import path_of, start
+from workbench.jobs.running import start
 from workbench.linksets.checking import check_of
 from workbench.linksets.following import NotComparedError
 from workbench.projects import activity
@@ -104,5 +104,5 @@ def _resume(project: Project, archive: str) -> None:
 
 def failed_imports() -> QuerySet[Job]:
     """Their projects exist only to hold the job, unless someone has put something else in one."""
-    stopped = Job.objects.filter(function=path_of(run), state__in=[State.FAILED, State.CANCELLED])
+    stopped = Job.objects.named("import-project").filter(state__in=[State.FAILED, State.CANCELLED])
     return stopped.filter(project__ledger=None, project__link_tasks=None)

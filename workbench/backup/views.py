@@ -48,7 +48,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("backup:backup", pk)
     delete_project(project)
     messages.success(request, f"{project} is deleted.")
-    return redirect("projects:home")
+    return redirect("overview:home")
 
 
 def upload(request: HttpRequest) -> HttpResponse:

@@ -4,12 +4,12 @@ import polars as pl
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from triples.blanks import COMPONENT
+from triples.blanks.labelling import COMPONENT
 from workbench.changes import results
 from workbench.changes.models import Comparison
 from workbench.changes.views import context_of, with_results
-from workbench.ui.aligned import Row, Side, align
-from workbench.ui.names import Names, names_in
+from workbench.datasets.aligned import Row, Side, align
+from workbench.datasets.names import Names, names_in
 from workbench.ui.paging import containing, page_where
 
 STATEMENT = ("operation", "component")

@@ -9,10 +9,10 @@ from django.urls import reverse
 
 from workbench.changes.models import Comparison
 from workbench.changes.results import Results
+from workbench.datasets.aligned import AXIOM, Row, Side, align
 from workbench.datasets.lookup import described
-from workbench.ui.aligned import AXIOM, Row, Side, align
+from workbench.datasets.names import Name, names_in
 from workbench.ui.marking import Parts, abridged, mark
-from workbench.ui.names import Name, names_in
 
 # A card in a list shows this much. Its own page shows everything.
 PREVIEW_ROWS = 4

@@ -13,8 +13,8 @@ from workbench.changes.models import Comparison
 from workbench.changes.timeline import timeline
 from workbench.datasets.lookup import resolve
 from workbench.datasets.models import Dataset, Version
+from workbench.datasets.names import Name, names_in
 from workbench.review import ledger
-from workbench.ui.names import Name, names_in
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from workbench.changes.facets import Facets, chosen_in, facets_of
 from workbench.changes.models import Comparison
 from workbench.changes.views import context_of, with_results
 from workbench.datasets.models import Dataset
+from workbench.datasets.names import Name, Names, names_in
 from workbench.ui.marking import abridged, mark
-from workbench.ui.names import Name, Names, names_in
 from workbench.ui.paging import found_in, page_among
 
 SEARCHED = ("label", "old_label", "old", "new")

@@ -13,7 +13,7 @@ import evolution
 from evolution.classify import CLASSES, moves_and_others
 from evolution.difference import Difference
 from evolution.matching import PAIR, Matching, overrule
-from triples.files import write_text
+from triples.files.opening import write_text
 from triples.terms import as_number
 from triples.write import write_parquet
 from workbench.caching import Recent

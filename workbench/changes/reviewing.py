@@ -11,8 +11,8 @@ from workbench.changes.models import Comparison
 from workbench.changes.views import context_of
 from workbench.datasets.lookup import described
 from workbench.datasets.models import Version
+from workbench.desk.queue import Evidence, Queue
 from workbench.review import ledger
-from workbench.review.queue import Evidence, Queue
 
 REPLACED_BY = "<http://purl.org/dc/terms/isReplacedBy>"
 

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from evolution.exports import EXPORTS, Release
-from triples.blanks import COMPONENT
+from triples.blanks.labelling import COMPONENT
 from triples.terms import as_iri
 from workbench.changes import cards, results
 from workbench.changes.comparing import accept_loss, comparison_of, start_run

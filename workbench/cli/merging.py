@@ -44,7 +44,7 @@ def merge(
     from evolution.merging.files import read_side, write_merge
     from evolution.merging.functions import read_metadata
     from triples import InputError, ReadOptions, read
-    from triples.files import read_text
+    from triples.files.opening import read_text
     from triples.reading import DEFAULT_BASE
 
     if not (strategy or policy):

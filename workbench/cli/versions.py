@@ -127,7 +127,7 @@ def diff(
     from triples.prefixes import expand
     from triples.progress import portion
     from triples.reading import DEFAULT_BASE, count, scan
-    from triples.tables import remarks
+    from triples.tables.converting import remarks
     from triples.terms import as_iri
 
     formats, forbidden = _chosen("--export", export, FORMATS), _chosen("--fail-on", fail_on, CLASSES)

@@ -6,12 +6,12 @@ from django.shortcuts import get_object_or_404, render
 
 from triples.terms import as_iri
 from triples.write import write_ntriples
+from workbench.datasets.aligned import Side, align
 from workbench.datasets.lookup import catalogue_of, catalogued, described
 from workbench.datasets.models import Version
+from workbench.datasets.names import names_in
 from workbench.datasets.search import search
-from workbench.ui.aligned import Side, align
 from workbench.ui.downloads import attachment, download
-from workbench.ui.names import names_in
 from workbench.ui.paging import page_of, page_of_rows
 
 PAGE = 50  # resources

@@ -15,12 +15,12 @@ from django.urls import reverse
 
 from triples.describe import catalogue
 from triples.errors import InputError
-from triples.files import clear_partial
+from triples.files.opening import clear_partial
 from triples.progress import Progress, portion
 from triples.reading import ImportReport, ReadOptions, combine, count, ingest, read_part, scan, split
-from triples.tables import TableOptions
+from triples.tables.converting import TableOptions
+from triples.tables.understood import TableReport
 from triples.terms import TYPE, is_iri
-from triples.understood import TableReport
 from triples.write import write_ntriples, write_parquet
 from workbench.datasets.models import Dataset, Version, versions_changed
 from workbench.jobs import shards

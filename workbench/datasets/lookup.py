@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import polars as pl
 
-from triples.blanks import COMPONENT
+from triples.blanks.labelling import COMPONENT
 from triples.describe import OWNER, describe
 from triples.prefixes import expand
 from triples.storing import together
-from triples.tables import from_written
+from triples.tables.converting import from_written
 from triples.terms import HAS_BLANK, SPO
 from workbench.caching import Index, Indexed, Recent
 from workbench.datasets.models import Version

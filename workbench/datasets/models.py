@@ -33,7 +33,7 @@ class Dataset(models.Model):
         super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
-        return reverse("datasets:dataset", args=[self.pk])
+        return reverse("overview:dataset", args=[self.pk])
 
     def sequence(self) -> list["Version"]:
         """The versions that are not withdrawn, oldest first."""

@@ -12,13 +12,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
-from triples.cells import Cells, TableOptions
-from triples.compression import MAX_LAYERS
 from triples.errors import InputError
-from triples.formats import Format, detect, is_workbook
-from triples.heads import HEAD, read_head, unpack_head, whole_lines
-from triples.tables import parse_table, read_cells
-from triples.understood import Spelling, TableReport
+from triples.files.compression import MAX_LAYERS
+from triples.syntaxes.formats import Format, detect, is_workbook
+from triples.tables.cells import Cells, TableOptions
+from triples.tables.converting import parse_table, read_cells
+from triples.tables.heads import HEAD, read_head, unpack_head, whole_lines
+from triples.tables.understood import Spelling, TableReport
 from workbench.datasets.forms import check_choices
 from workbench.datasets.importing import table_options
 

@@ -201,7 +201,7 @@ def _spellings(version: Version, reader: Any, word: str) -> list[str]:
 
 def _request_index(version: Version) -> None:
     """Queue the job once. One that failed or was cancelled waits for a person to try it again."""
-    jobs = version.project.jobs.filter(function=f"{__name__}.build_index", arguments__pk=version.pk)
+    jobs = version.project.jobs.named("build-search-index").filter(arguments__pk=version.pk)
     asked = jobs.exclude(state=State.DONE)
     if asked.exists():
         return

@@ -8,7 +8,6 @@ urlpatterns = [
     path("upload/preview/", preview.preview, name="preview"),
     path("projects/<int:project>/upload/", views.upload, name="upload-to-project"),
     path("datasets/<int:dataset>/upload/", views.upload, name="upload-to-dataset"),
-    path("datasets/<int:pk>/", views.dataset, name="dataset"),
     path("datasets/<int:pk>/apply/", patching.upload_changes, name="apply"),
     path("datasets/<int:pk>/rename/", views.rename_dataset, name="rename"),
     path("versions/<int:pk>/rename/", views.rename_version, name="rename-version"),

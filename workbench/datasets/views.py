@@ -3,14 +3,12 @@
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from workbench.changes.timeline import timeline
 from workbench.datasets.forms import UploadForm
-from workbench.datasets.importing import earlier_table, own_base, start_import
+from workbench.datasets.importing import own_base, start_import
 from workbench.datasets.models import Dataset, Version, versions_changed
-from workbench.datasets.preview import sealed
 from workbench.projects import access, activity
 from workbench.projects.gate import file_names
 from workbench.projects.models import Project
@@ -41,19 +39,6 @@ def upload(request: HttpRequest, project: int | None = None, dataset: int | None
             return redirect(within)
         into = within.datasets.create(name=name, base=fields["base"] or own_base())
     return redirect(start_import(into, versions, tables=form.table_choices(), **options))
-
-
-def dataset(request: HttpRequest, pk: int) -> HttpResponse:
-    dataset = get_object_or_404(Dataset, pk=pk)
-    context = {
-        "project": dataset.project,
-        "dataset": dataset,
-        "earlier_table": sealed(earlier_table(dataset)),
-        "steps": timeline(dataset),
-        "withdrawn": dataset.versions.filter(withdrawn=True),
-        "busy": dataset.project.jobs.unfinished().exists(),
-    }
-    return render(request, "datasets/dataset.html", context)
 
 
 @require_POST

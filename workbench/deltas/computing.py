@@ -6,7 +6,8 @@ import polars as pl
 from django.db import transaction
 
 from evolution import rdfs
-from evolution.delta import DeltaKind, apply
+from evolution.applying import apply
+from evolution.delta import DeltaKind
 from evolution.rdfs.figures import Stopwatch
 from triples.progress import Progress, portion
 from triples.write import write_parquet

@@ -15,11 +15,11 @@ from triples.reading import scan
 from triples.terms import SPO, split_literal
 from workbench.changes.models import Comparison
 from workbench.changes.views import context_of, with_results
+from workbench.datasets.names import Name, Names, names_in
 from workbench.deltas.chart import timings
 from workbench.deltas.computing import start_deltas
 from workbench.deltas.models import Deltas
 from workbench.ui.downloads import download
-from workbench.ui.names import Name, Names, names_in
 from workbench.ui.paging import containing, page_of_rows
 
 ABOUT = {

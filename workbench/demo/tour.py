@@ -9,7 +9,7 @@ from workbench.projects.models import Project
 
 def tour_of(project: Project) -> dict[str, Any]:
     """A stop is None until it has been built, and `job` is the build until that is done."""
-    job = project.jobs.filter(function="workbench.demo.build").exclude(state=State.DONE).first()
+    job = project.jobs.named("build-demo").exclude(state=State.DONE).first()
     compared = Comparison.objects.filter(new__dataset__project=project).exclude(run="")
     return {
         "job": job,

@@ -16,7 +16,7 @@ from workbench.datasets.models import Version
 from workbench.editor import editing
 from workbench.editor.fields import Reader
 from workbench.editor.sides import End, data_of, end_of, unused_paths
-from workbench.links.forms import SpecForm
+from workbench.editor.spec_form import SpecForm
 from workbench.links.models import Revision
 from workbench.links.running import newest_version
 

@@ -12,12 +12,12 @@ from linking.explaining import path_text
 from linking.rule import Side
 from linking.running import TOLERANCE
 from triples.errors import InputError
+from workbench.datasets.pairs import named_pairs
 from workbench.editor import drawing
 from workbench.editor.bench import SMALL, bench_for
 from workbench.editor.drafts import FORM, Draft, posted_draft
 from workbench.editor.reusing import Reuse
 from workbench.editor.revisions import latest_of
-from workbench.ui.pairs import named_pairs
 
 MOST_PATHS = 300
 

@@ -10,15 +10,15 @@ from django.urls import reverse
 
 from linking import lsl
 from linking.evaluation import PAIR, oriented
-from triples.files import write_text
+from triples.files.opening import write_text
 from triples.terms import as_iri
 from workbench.caching import Indexed, Recent
+from workbench.datasets.pairs import SEARCHED, named_pairs
 from workbench.editor.bench import counterpart
 from workbench.links import pairs, results
 from workbench.links.models import LinkTask, Result, Revision
 from workbench.ui.downloads import download
 from workbench.ui.paging import found_in, page_where
-from workbench.ui.pairs import SEARCHED, named_pairs
 from workbench.ui.requests import is_fragment, number_in
 
 _differences: Recent[tuple[Indexed, dict[str, int]]] = Recent(2)

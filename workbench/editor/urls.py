@@ -1,9 +1,13 @@
 from django.urls import path
 
-from workbench.editor import live, revisions, views
+from workbench.editor import live, revisions, task_views, views
 
 app_name = "editor"
 urlpatterns = [
+    path("projects/<int:pk>/tasks/new/", task_views.create, name="create"),
+    path("tasks/<int:pk>/", task_views.task, name="task"),
+    path("tasks/<int:pk>/run/", task_views.run_again, name="run"),
+    path("tasks/<int:pk>/rename/", task_views.rename_task, name="rename"),
     path("tasks/<int:pk>/spec/", views.rule, name="rule"),
     path("tasks/<int:pk>/spec/redraw/", views.redraw, name="redraw"),
     path("tasks/<int:pk>/spec/scores/", live.scores, name="scores"),

@@ -15,6 +15,7 @@ from linking.evaluation import PAIR, curve, oriented
 from triples.errors import InputError
 from workbench.caching import Indexed, Marks, Recent
 from workbench.datasets.models import Version
+from workbench.datasets.pairs import SEARCHED, labelled, named_pairs
 from workbench.evaluation.models import COVERAGES, Reference
 from workbench.evaluation.references import add_reference
 from workbench.projects import activity
@@ -22,7 +23,6 @@ from workbench.review import ledger
 from workbench.review.models import Ledger
 from workbench.ui import charts
 from workbench.ui.paging import found_in, page_where
-from workbench.ui.pairs import SEARCHED, labelled, named_pairs
 from workbench.ui.requests import on_disk, user_of
 
 # Decisions are a reference too, of the pairs that they are about.

@@ -8,7 +8,7 @@ from typing import Any
 from kombu.transport import filesystem
 from kombu.utils.json import dumps
 
-from triples.files import write_text
+from triples.files.opening import write_text
 
 
 class Channel(filesystem.Channel):  # type: ignore[misc]

@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
+from workbench.jobs.names import stored_as
 from workbench.projects.models import Project
 
 
@@ -49,6 +50,9 @@ class Work(models.Model):
 class Jobs(models.QuerySet["Job"]):
     def unfinished(self) -> "Jobs":
         return self.filter(state__in=UNFINISHED)
+
+    def named(self, name: str) -> "Jobs":
+        return self.filter(function__in=stored_as(name))
 
     def ready(self) -> "Jobs":
         """Those that a worker can start or go on with."""

@@ -16,13 +16,13 @@ from django.db import transaction
 from django.db.models import F, Q
 from django.db.models.functions import Greatest
 from django.utils import timezone
-from django.utils.module_loading import import_string
 
 from triples.errors import InputError
 from triples.progress import Progress
 from workbench.disk import DISK_FULL, is_disk_full, locked
 from workbench.jobs import messages
 from workbench.jobs.models import Job, Jobs, Shard, State, Work, new_key
+from workbench.jobs.names import function_of, name_of
 from workbench.projects.models import Project
 
 REPORT_EVERY = 0.2  # seconds
@@ -43,10 +43,6 @@ class PausedError(Exception):
     """The job gives up its thread, and will be called again from the top."""
 
 
-def path_of(function: Callable[..., Any]) -> str:
-    return f"{function.__module__}.{function.__name__}"
-
-
 def start(
     project: Project,
     title: str,
@@ -57,7 +53,7 @@ def start(
 ) -> Job:
     """Queue a call of `function`. Its arguments go by keyword."""
     job = project.jobs.create(
-        title=title, function=path_of(function), arguments=arguments, heartbeat=timezone.now()
+        title=title, function=name_of(function), arguments=arguments, heartbeat=timezone.now()
     )
     messages.send(job.pk)
     return job
@@ -124,7 +120,7 @@ def _call(job: Job, row: Jobs) -> bool:
 
     try:
         with working_on(job, job):
-            result_url = import_string(job.function)(throttled(report), **job.arguments)
+            result_url = function_of(job.function)(throttled(report), **job.arguments)
     except PausedError:
         if row.filter(cancel_requested=False).update(paused=True):
             return True

@@ -16,11 +16,11 @@ from django.conf import settings
 from django.db.models import Avg, F
 from django.db.models.functions import Greatest
 from django.utils import timezone
-from django.utils.module_loading import import_string
 
 from workbench.disk import locked
 from workbench.jobs import running
 from workbench.jobs.models import Job, Process, Role, Shard, State
+from workbench.jobs.names import function_of, name_of, stored_as
 from workbench.jobs.running import CancelledError, PausedError
 
 SHARDS_PER_WORKER = 2
@@ -33,7 +33,7 @@ def count(function: Callable[..., str], size: int, shard_size: int) -> int:
     whole. A function that another job calls stays whole, because that job may not bear a second call.
     """
     job, wanted = running.current_job.get(), settings.SHARDS or math.ceil(size / shard_size)
-    if job is None or job.function != running.path_of(function) or wanted <= 1:
+    if job is None or job.function not in stored_as(name_of(function)) or wanted <= 1:
         return 1
     if not job.most_shards:
         # One worker uses all the cores of its machine, and would gain nothing from shards.
@@ -61,7 +61,7 @@ def spread(
     job = _job()
     shards = list(job.shards.filter(step=step))
     if not shards:
-        common = {"step": step, "function": running.path_of(function), "start": span[0], "end": span[1]}
+        common = {"step": step, "function": name_of(function), "start": span[0], "end": span[1]}
         shards = Shard.objects.bulk_create(Shard(job=job, arguments=call, **common) for call in calls)
     if any(shard.state != State.DONE for shard in shards):
         raise PausedError
@@ -90,7 +90,7 @@ def _call(shard: Shard) -> None:
 
     try:
         with running.working_on(shard, shard.job):
-            result = import_string(shard.function)(running.throttled(report), **shard.arguments)
+            result = function_of(shard.function)(running.throttled(report), **shard.arguments)
         row.update(state=State.DONE, progress=1, result=result)
     except CancelledError:
         running.end(job, State.CANCELLED)

@@ -21,14 +21,14 @@ from linking.running import evaluator_for
 from linking.spec import Interlink
 from triples.progress import Progress, portion
 from triples.write import write_parquet
+from workbench.datasets.pairs import labelled
+from workbench.desk.queue import as_table
 from workbench.jobs.running import start
 from workbench.links import pairs, results
 from workbench.links.models import Proposal, Result
 from workbench.links.running import revise_from, start_run
 from workbench.links.views import context_of, result_of
 from workbench.review import ledger
-from workbench.review.queue import as_table
-from workbench.ui.pairs import labelled
 from workbench.ui.requests import user_of
 
 FEW_QUESTIONS = 5

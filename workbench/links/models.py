@@ -30,7 +30,7 @@ class LinkTask(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("links:task", args=[self.pk])
+        return reverse("editor:task", args=[self.pk])
 
     def latest_results(self) -> list["Result"]:
         """Of the newest run that finished, one for each interlink."""

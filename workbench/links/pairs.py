@@ -9,12 +9,12 @@ from linking import Explanation
 from linking.explaining import explain, path_text
 from linking.rule import Compare, Input, Path, Side, Step, side_of, walk
 from triples.prefixes import last_segment
+from workbench.datasets import aligned
 from workbench.datasets.lookup import described
+from workbench.datasets.names import Name, Names, names_in
+from workbench.datasets.pairs import Pair, named_pairs
 from workbench.links import results
 from workbench.links.models import Result
-from workbench.ui import aligned
-from workbench.ui.names import Name, Names, names_in
-from workbench.ui.pairs import Pair, named_pairs
 
 # A comparison of more paths reads most of a description, which is shown in full anyway.
 FEW_PATHS = 4

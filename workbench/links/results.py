@@ -23,9 +23,9 @@ from triples.write import write_parquet
 from workbench.caching import Indexed, Recent
 from workbench.datasets.lookup import catalogued, described
 from workbench.datasets.models import Version
+from workbench.datasets.pairs import labelled
 from workbench.links.models import Result
 from workbench.review import ledger
-from workbench.ui.pairs import labelled
 
 MOST_PAIRS = 3_000_000  # kept in memory, over all runs
 FEW = 1_000  # entities, which are quicker to look up than to join

@@ -14,11 +14,11 @@ from linking.rule import Path, walk
 from triples.reading import scan
 from workbench.caching import Indexed
 from workbench.datasets.models import Version
+from workbench.desk.queue import Evidence, Queue
 from workbench.links import pairs, results
 from workbench.links.models import Result
 from workbench.links.views import context_of, result_of
 from workbench.review import ledger
-from workbench.review.queue import Evidence, Queue
 from workbench.ui.tags import short
 
 QUESTIONS = {

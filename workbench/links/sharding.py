@@ -12,7 +12,7 @@ from linking.candidates import Plan
 from linking.candidates.index import Index
 from linking.evaluator import Evaluator
 from linking.spec import Interlink
-from triples.files import writing
+from triples.files.opening import writing
 from triples.progress import Progress, portion
 from triples.reading import scan
 from triples.write import write_parquet

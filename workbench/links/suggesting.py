@@ -13,11 +13,11 @@ from linking.authoring import with_prefixes
 from linking.spec import Cardinality
 from triples.progress import Progress
 from workbench.datasets.models import Dataset
+from workbench.datasets.names import names_in
 from workbench.jobs.running import start
 from workbench.links.results import data_of
 from workbench.links.running import newest_version, revise, start_run
 from workbench.projects.models import Project
-from workbench.ui.names import names_in
 from workbench.ui.requests import user_of
 
 CARDINALITIES = {

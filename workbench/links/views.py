@@ -11,13 +11,13 @@ from linking.exports import as_linkset, output_names, write_output
 from linking.linksets import LINK_FORMATS, About, write_links
 from triples.terms import as_iri
 from workbench.datasets.lookup import resolve
+from workbench.datasets.pairs import SEARCHED, labelled
 from workbench.links import pairs, results
 from workbench.links.models import Result
 from workbench.links.running import is_outdated
 from workbench.ui import charts
 from workbench.ui.downloads import download
 from workbench.ui.paging import found_in, page_where
-from workbench.ui.pairs import SEARCHED, labelled
 from workbench.ui.requests import is_fragment, number_in
 
 MAX_PASTED = 500

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from evolution.repair import DRIFTED, ENDS
 from triples.reading import scan
+from workbench.datasets.aligned import Row, Side, align
 from workbench.datasets.lookup import described
 from workbench.datasets.models import Version
+from workbench.datasets.names import Name, names_in
 from workbench.linksets.models import LinksetRevision
-from workbench.ui.aligned import Row, Side, align
-from workbench.ui.names import Name, names_in
 
 
 @dataclass(frozen=True)

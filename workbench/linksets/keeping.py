@@ -19,13 +19,13 @@ from triples.write import write_parquet
 from workbench.caching import Indexed, Recent, Rows
 from workbench.datasets.lookup import catalogued
 from workbench.datasets.models import Version
+from workbench.datasets.pairs import labelled
 from workbench.links import results
 from workbench.links.models import Result
 from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.projects.models import Project
 from workbench.review import ledger
 from workbench.review.models import Ledger
-from workbench.ui.pairs import labelled
 
 OPTIONAL = {
     "score": pl.lit(None, pl.Float64),

@@ -10,15 +10,15 @@ from django.shortcuts import get_object_or_404
 
 from linking.evaluation import PAIR
 from workbench.caching import Indexed, Recent
+from workbench.datasets.aligned import align
 from workbench.datasets.lookup import catalogue_of
 from workbench.datasets.models import Version
+from workbench.desk.queue import Evidence, Queue
 from workbench.linksets import keeping
 from workbench.linksets.drift import Drift, drifts_of, side_of
 from workbench.linksets.models import Linkset, LinksetRevision
 from workbench.linksets.views import context_of
 from workbench.review import ledger
-from workbench.review.queue import Evidence, Queue
-from workbench.ui.aligned import align
 
 _undecided: Recent[Indexed] = Recent(4, 2_000_000, len)
 

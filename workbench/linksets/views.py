@@ -19,6 +19,8 @@ from triples.reading import DEFAULT_BASE
 from workbench.caching import Recent
 from workbench.changes.timeline import timeline
 from workbench.datasets.models import Version
+from workbench.datasets.names import names_in
+from workbench.datasets.pairs import SEARCHED, named_pairs
 from workbench.links.running import is_outdated
 from workbench.links.views import result_of
 from workbench.linksets import checking, keeping
@@ -29,9 +31,7 @@ from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.linksets.uploading import add_linkset
 from workbench.projects.models import Project
 from workbench.ui.downloads import download
-from workbench.ui.names import names_in
 from workbench.ui.paging import containing, found_in, page_of, page_where
-from workbench.ui.pairs import SEARCHED, named_pairs
 from workbench.ui.requests import rename
 
 ACTION = pl.col("action")

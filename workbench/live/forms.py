@@ -6,24 +6,11 @@ from django import forms
 
 from linking.credentials import keys_in, public_address
 from triples.errors import InputError
-from triples.outbound import parse_url
+from triples.remote.outbound import parse_url
 from workbench.live.models import Every, Kind, LiveSource
+from workbench.ui.forms import login_field, password_field
 
 PUBLIC = ("kind", "url", "graph", "every", "page_size", "pause", "retries")
-
-
-class Unshown(forms.TextInput):
-    def format_value(self, value: Any) -> None:
-        return None
-
-
-def login_field(label: str = "Login") -> forms.CharField:
-    return forms.CharField(label=label, required=False, widget=Unshown({"autocomplete": "off"}))
-
-
-def password_field(label: str = "Password") -> forms.CharField:
-    widget = forms.PasswordInput({"autocomplete": "new-password"})
-    return forms.CharField(label=label, required=False, strip=False, widget=widget)
 
 
 class Address(forms.URLInput):

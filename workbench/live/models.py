@@ -3,8 +3,8 @@ from datetime import datetime, timedelta
 from django.db import models
 from django.urls import reverse
 
-from triples.endpoints import Endpoint
-from triples.outbound import Auth
+from triples.remote.endpoints import Endpoint
+from triples.remote.outbound import Auth
 from workbench.datasets.models import Dataset, Version
 from workbench.jobs.models import Job
 from workbench.links.models import LinkTask

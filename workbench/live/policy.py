@@ -2,7 +2,7 @@
 
 from django.conf import settings
 
-from triples.outbound import USER_AGENT, Policy
+from triples.remote.outbound import USER_AGENT, Policy
 
 
 def web_policy() -> Policy:

@@ -11,13 +11,13 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from triples.endpoints import pull
 from triples.errors import InputError
-from triples.formats import EXTENSIONS, extension
-from triples.outbound import Reply, download, parse_url
 from triples.progress import Progress, portion
 from triples.reading import ReadOptions, count, scan
-from triples.tables import TableOptions
+from triples.remote.endpoints import pull
+from triples.remote.outbound import Reply, download, parse_url
+from triples.syntaxes.formats import EXTENSIONS, extension
+from triples.tables.converting import TableOptions
 from triples.terms import SPO
 from triples.write import write_ntriples
 from workbench.datasets import importing

@@ -6,8 +6,8 @@ from linking import Spec
 from linking.endpoints import endpoint_of
 from linking.needs import needs
 from triples.errors import InputError
-from triples.outbound import Auth
 from triples.progress import Progress, portion
+from triples.remote.outbound import Auth
 from workbench.datasets.importing import own_base
 from workbench.jobs.models import Job
 from workbench.jobs.running import start

@@ -8,7 +8,7 @@ import polars as pl
 from django.db import transaction
 
 import evolution
-from triples.blanks import COMPONENT
+from triples.blanks.labelling import COMPONENT
 from triples.errors import InputError
 from triples.terms import SPO, unbracket
 from triples.write import write_parquet

@@ -6,8 +6,8 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from triples import outbound
 from triples.errors import InputError
+from triples.remote import outbound
 from workbench.live.policy import web_policy
 from workbench.peers import soap
 from workbench.peers.messages import Acknowledgement, ChangeNotification, GetChanges, Message

@@ -74,7 +74,7 @@ def leave(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, str(error))
         return redirect("projects:members", pk)
     messages.success(request, f"You have left {project}.")
-    return redirect("projects:home")
+    return redirect("overview:home")
 
 
 @require_POST

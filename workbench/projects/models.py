@@ -26,7 +26,7 @@ class Project(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("projects:project", args=[self.pk])
+        return reverse("overview:project", args=[self.pk])
 
     @property
     def folder(self) -> Path:

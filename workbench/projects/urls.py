@@ -4,9 +4,7 @@ from workbench.projects import members, views
 
 app_name = "projects"
 urlpatterns = [
-    path("", views.home, name="home"),
     path("projects/new/", views.create, name="create"),
-    path("projects/<int:pk>/", views.project, name="project"),
     path("projects/<int:pk>/rename/", views.rename_project, name="rename"),
     path("projects/<int:pk>/activity/", views.log, name="activity"),
     path("projects/<int:pk>/members/", members.members, name="members"),

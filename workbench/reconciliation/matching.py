@@ -10,8 +10,8 @@ from rapidfuzz import fuzz
 from triples.terms import as_iri, text
 from workbench.datasets import search
 from workbench.datasets.models import Version
+from workbench.datasets.names import names_in
 from workbench.reconciliation.queries import Query
-from workbench.ui.names import names_in
 
 POOL = 50  # resources with a similar name that are scored, and the most that are returned
 NAME_WEIGHT = 3  # against 1 for each hint

@@ -15,12 +15,12 @@ from triples.describe import describe
 from triples.errors import InputError
 from triples.terms import as_iri
 from workbench.datasets import search
+from workbench.datasets.aligned import Side, align
 from workbench.datasets.models import Version
+from workbench.datasets.names import Name, names_in
 from workbench.reconciliation.matching import reconcile
 from workbench.reconciliation.models import Service
 from workbench.reconciliation.queries import BATCH_SIZE, read_batch
-from workbench.ui.aligned import Side, align
-from workbench.ui.names import Name, names_in
 
 SUGGESTIONS = 10
 DEFAULT_TYPES = 10

@@ -23,7 +23,7 @@ from workbench.replicas.models import Replica
 
 def under_way(dataset: Dataset) -> Job | None:
     jobs = dataset.project.jobs.unfinished()
-    return jobs.filter(function=f"{__name__}.{change.__name__}", arguments__dataset=dataset.pk).first()
+    return jobs.named("change-replica").filter(arguments__dataset=dataset.pk).first()
 
 
 def start_change(replica: Replica, dataset: Dataset, files: Sequence["File[Any]"]) -> Job:

@@ -16,14 +16,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from triples.errors import InputError
 from triples.prefixes import expand, shorten
 from triples.terms import as_iri, is_blank, split_literal
+from workbench.datasets.aligned import FIRST
 from workbench.datasets.lookup import catalogue_of, described
 from workbench.datasets.models import Version
+from workbench.datasets.names import names_in
 from workbench.replicas.changing import start_change, under_way
 from workbench.replicas.models import Replica
-from workbench.replicas.showing import value_of
+from workbench.replicas.preview_rows import value_of
 from workbench.replicas.views import context_of
-from workbench.ui.aligned import FIRST
-from workbench.ui.names import names_in
 from workbench.ui.paging import containing, page_of_rows
 
 MOST_VALUES = 500  # in one form

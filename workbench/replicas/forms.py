@@ -12,8 +12,8 @@ from linking.rule import Params
 from triples.errors import InputError
 from triples.terms import as_iri
 from workbench.datasets.models import Version
+from workbench.datasets.names import names_in
 from workbench.replicas.policies import STRATEGIES
-from workbench.ui.names import names_in
 
 KINDS = {"single": "One value", "multiple": "Many values", "label": "Labels"}
 

@@ -11,7 +11,7 @@ from evolution.merging import Policy, read_policy
 from evolution.merging.functions import FUNCTIONS, read_metadata
 from evolution.merging.policy import write_policy
 from triples.errors import InputError
-from triples.files import write_text
+from triples.files.opening import write_text
 from workbench.replicas.forms import parameters_of, policy_fields, posted_policy
 from workbench.replicas.models import Replica
 from workbench.replicas.policies import check_policy

@@ -10,20 +10,20 @@ from django.shortcuts import get_object_or_404
 from linking.evaluation import PAIR
 from triples.terms import SPO
 from workbench.caching import Indexed
+from workbench.datasets.aligned import Side, align
 from workbench.datasets.lookup import described
-from workbench.replicas import showing
+from workbench.datasets.names import Name, names_in
+from workbench.desk.queue import Evidence, Queue
+from workbench.replicas import preview_rows
 from workbench.replicas.models import Preview, Replica
 from workbench.replicas.questions import with_status
 from workbench.replicas.views import context_of
 from workbench.review import ledger
-from workbench.review.queue import Evidence, Queue
-from workbench.ui.aligned import Side, align
-from workbench.ui.names import Name, names_in
 
 
 @dataclass(frozen=True, kw_only=True)
 class Choice(Evidence):
-    conflict: showing.Conflict
+    conflict: preview_rows.Conflict
     value: str
 
 
@@ -33,7 +33,7 @@ def queue(pk: int) -> Queue:
     if preview is None:
         raise Http404
     questions = with_status(
-        showing.labelled(preview.table("questions"), preview).collect(), replica.ledger_id
+        preview_rows.labelled(preview.table("questions"), preview).collect(), replica.ledger_id
     )
     settled = questions.select(
         *PAIR,
@@ -75,9 +75,9 @@ def _names(preview: Preview, keys: list[str]) -> dict[str, Name]:
     """The history has answers to the questions of earlier previews too."""
     asked = pl.concat(each.table("questions") for each in preview.replica.previews.exclude(summary={}))
     rows = asked.filter(pl.col("target").is_in(keys)).select(*PAIR, *SPO).unique().collect()
-    versions = showing.versions_of(preview)
+    versions = preview_rows.versions_of(preview)
     names, found = names_in(versions, [*rows["s"], *rows["p"], *rows["o"]]), {}
-    values = showing.values_of(rows["o"], names, versions)
+    values = preview_rows.values_of(rows["o"], names, versions)
     for conflict, value, s, p, o in rows.iter_rows():
         found[conflict] = Name(conflict[1:-1], names[s].short, f"{names[s].label}: {names[p].words}")
         found[value] = Name(value[1:-1], values[o].short or values[o].tag, values[o].text)
@@ -89,7 +89,9 @@ def _evidence(preview: Preview, questions: pl.DataFrame, source: str, target: st
     if asked.is_empty():
         raise Http404
     number, subject, value = asked.select("conflict", "s", "o").row(0)
-    (conflict,) = showing.conflicts_in(preview.table("conflicts").filter(conflict=number).collect(), preview)
+    (conflict,) = preview_rows.conflicts_in(
+        preview.table("conflicts").filter(conflict=number).collect(), preview
+    )
     descriptions = []
     for version in (preview.source, preview.target):
         triples = described(version, [subject])

@@ -16,7 +16,7 @@ from triples.terms import SPO
 from triples.write import write_csv, write_ntriples
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset
-from workbench.replicas import showing
+from workbench.replicas import preview_rows
 from workbench.replicas.changing import start_change, under_way
 from workbench.replicas.committing import start_commit
 from workbench.replicas.copying import sliced, start_copy
@@ -59,7 +59,7 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
                 "query": query,
                 "count": triples.height,
                 "subjects": triples["s"].n_unique(),
-                "triples": showing.triples_in(triples.bottom_k(SAMPLE, by=SPO).sort(SPO), [version]),
+                "triples": preview_rows.triples_in(triples.bottom_k(SAMPLE, by=SPO).sort(SPO), [version]),
             }
     return render(request, "replicas/create.html", context)
 
@@ -95,17 +95,17 @@ def _listing(request: HttpRequest, preview: Preview) -> dict[str, Any]:
     elif show == "dropped":
         found = preview.table("dropped").sort(SPO)
     else:
-        show, values = "conflicts", pl.concat_list(showing.COLUMNS).list.join(" ")
+        show, values = "conflicts", pl.concat_list(preview_rows.COLUMNS).list.join(" ")
         found = preview.table("conflicts").with_columns(o=values)
     searched = containing(request, *SPO, "source_label", "target_label")
-    page, rows = page_of_rows(request, showing.labelled(found, preview).filter(searched))
+    page, rows = page_of_rows(request, preview_rows.labelled(found, preview).filter(searched))
     context: dict[str, Any] = {"preview": preview, "summary": preview.summary, "show": show, "page": page}
     if show != "conflicts":
-        return context | {"triples": showing.triples_in(rows, showing.versions_of(preview))}
+        return context | {"triples": preview_rows.triples_in(rows, preview_rows.versions_of(preview))}
     questions = preview.table("questions").unique("conflict", keep="first", maintain_order=True).collect()
     keys = questions.select("conflict", question=pl.col("source"), value=pl.col("target"))
     rows = rows.join(keys, on="conflict", how="left", maintain_order="left")
-    return context | {"conflicts": showing.conflicts_in(rows, preview)}
+    return context | {"conflicts": preview_rows.conflicts_in(rows, preview)}
 
 
 @require_POST

@@ -10,7 +10,6 @@ from lucide.templatetags.lucide import lucide
 from linking import Explanation
 from linking.operators import AGGREGATORS, METRICS
 from triples.prefixes import shorten
-from workbench.datasets.models import Version
 from workbench.ui.marking import Parts
 
 register = template.Library()
@@ -56,12 +55,6 @@ def by_class(summary: dict[str, int]) -> list[tuple[str, int]]:
 @register.filter
 def short(term: str) -> str:
     return shorten(term, {})
-
-
-@register.filter
-def in_full(version: Version) -> str:
-    """A single file gives its name to both the dataset and the version."""
-    return version.name if version.name == version.dataset.name else f"{version.dataset}, {version}"
 
 
 @register.filter

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from rapidfuzz.process import cpdist
 
-from linking.operators.bags import Integers, threaded
+from linking.operators.bags import threaded
 from linking.operators.declaration import Floats, Measure, Rows
 from triples.errors import InputError
 
@@ -94,18 +94,6 @@ def grams(values: pl.Series, size: int) -> pl.DataFrame:
         value=pl.int_range(len(values)), at=pl.int_ranges(text.str.len_chars().cast(pl.Int64) - size + 1)
     )
     return starts.explode("at").drop_nulls().select("value", token=text.str.slice(pl.col("at"), size))
-
-
-def crossed(left: Integers, right: Integers, i: Rows, j: Rows) -> tuple[Rows, Rows, Rows]:
-    """Every two members of each pair of lists, given their sizes: the pair, and a place in either list."""
-    sizes = left[i].astype(np.int64) * right[j]
-    pair = np.repeat(np.arange(len(i)), sizes)
-    row, column = np.divmod(np.arange(len(pair)) - starts(sizes)[pair], right[j][pair])
-    return pair, row, column
-
-
-def starts(sizes: Rows) -> Rows:
-    return np.cumsum(sizes) - sizes
 
 
 def within(name: str, value: float | None, least: float = 0, most: float = 1e290) -> None:

@@ -6,8 +6,9 @@ from rapidfuzz.distance import OSA
 from scipy import sparse
 
 from linking.operators.bags import Bags, encoded, threaded
+from linking.operators.crossing import crossed, starts
 from linking.operators.declaration import Corpus, Example, Floats, Measure, Metric, Rows
-from linking.operators.metrics.batches import crossed, fuzzy, in_parts, starts
+from linking.operators.metrics.batches import fuzzy, in_parts
 
 # A Chinese character is a word, since spaces between them mean nothing. Digits part from letters.
 WORD = r"\p{Han}|\p{N}+|[\p{L}\p{M}--\p{Han}]+"

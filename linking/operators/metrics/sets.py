@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
+from linking.operators.crossing import crossed, starts
 from linking.operators.declaration import Example, Floats, Keys, Measure, Metric, Parameter, Rows
 from linking.operators.indexes import edit_keys, prefix_keys, rarest, reach
-from linking.operators.metrics.batches import crossed, grams, identities, in_parts, members, starts, within
+from linking.operators.metrics.batches import grams, identities, in_parts, members, within
 from linking.operators.metrics.characters import edits
 from linking.rule import Scale
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from linking.operators.crossing import crossed, starts
 from linking.operators.declaration import Corpus, Example, Floats, Measure, Metric, Parameter, Rows
-from linking.operators.metrics.batches import crossed, in_parts, members, starts, within
+from linking.operators.metrics.batches import in_parts, members, within
 from linking.operators.metrics.characters import edit_share, jaro, jaro_winkler
 from linking.operators.transforms.matching import compiled
 

@@ -8,8 +8,9 @@ import polars as pl
 from scipy import sparse
 
 from linking.operators.bags import Bags, encoded, threaded
+from linking.operators.crossing import crossed
 from linking.operators.declaration import Corpus, Example, Floats, Measure, Metric, Parameter, Rows
-from linking.operators.metrics.batches import crossed, in_parts
+from linking.operators.metrics.batches import in_parts
 
 TOKEN = pl.col("token")
 SHORTEST_CODE = 4

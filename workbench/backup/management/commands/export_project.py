@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management import BaseCommand, CommandParser
 
 from triples.errors import InputError
+from workbench.backup.binding import prepare_database
 from workbench.backup.exporting import write_archive
 from workbench.projects.models import Project
-from workbench.startup import prepare_database
 
 
 class Command(BaseCommand):

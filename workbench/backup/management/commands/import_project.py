@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management import BaseCommand, CommandParser
 
 from workbench.accounts import links
+from workbench.backup.binding import prepare_database
 from workbench.backup.deleting import delete_project
 from workbench.backup.importing import new_project, read_archive
-from workbench.startup import prepare_database
 
 
 class Command(BaseCommand):

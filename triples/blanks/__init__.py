@@ -1,0 +1,1 @@
+"""Labels for blank nodes that follow from their content."""

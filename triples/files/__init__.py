@@ -1,0 +1,1 @@
+"""Opening users' files, whatever they are packed or encoded in, and writing ours."""

@@ -1,0 +1,1 @@
+"""Requests that leave Moorline, and triples from SPARQL endpoints."""

@@ -1,0 +1,1 @@
+"""Users' SPARQL queries on a table of triples."""

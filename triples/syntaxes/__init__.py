@@ -1,0 +1,1 @@
+"""The RDF syntaxes: telling them apart, and parsing each into columns."""

@@ -1,0 +1,1 @@
+"""The screens on which people judge pairs, for every kind of queue."""
