@@ -161,7 +161,7 @@ def test_every_route_lets_in_just_those_it_should(demo, settings):
     create_project("Another", clients["outsider"].user)
     clients["administrator"].user.is_superuser = True
     clients["administrator"].user.save()
-    wrong = []
+    wrong, logged = [], project.activities.count()
     for path, leasts in PATHS:
         for method, least in zip(("GET", "POST"), leasts, strict=True):
             for person in PEOPLE:
@@ -174,9 +174,7 @@ def test_every_route_lets_in_just_those_it_should(demo, settings):
                 if (found := outcome(clients[person].generic(method, path.format(**demo)))) != expected:
                     wrong.append(f"{method} {path} as {person}: {found}, not {expected}")
     assert wrong == []
-    logged = project.activities.values_list("user__username", "text")
-    assert ("editor", "withdrew version 2025 of Coastal gazetteer") in logged
-    assert {text for name, text in logged if name in ("outsider", "viewer")} == {"left the project"}
+    assert project.activities.count() == logged  # No view ran, so nothing changed.
 
 
 def test_a_route_that_nobody_declared_is_refused(curator, monkeypatch):

@@ -89,8 +89,10 @@ def compare_versions(request: HttpRequest, id: int, body: NewComparison) -> Any:
     old, new = (get_object_or_404(dataset.versions, pk=pk) for pk in (body.old_id, body.new_id))
     if old == new:
         raise InputError("Choose two different versions.")
+    is_new = not models.Comparison.objects.filter(old=old, new=new).exists()
     comparison = comparing.comparison_of(old, new)
-    log(request, dataset, f"compared {comparison} of {dataset}")
+    if is_new:
+        log(request, dataset, f"asked to compare {comparison} of {dataset}")
     return comparison
 
 
@@ -109,8 +111,10 @@ def _finished(comparison: models.Comparison) -> models.Comparison:
 def confirm_loss(request: HttpRequest, id: int) -> Any:
     """Say that the new version is meant to have lost so much."""
     comparison = _finished(find(request, models.Comparison, id, Role.EDITOR))
+    was_confirmed = comparison.loss_confirmed
     comparing.accept_loss(comparison)
-    log(request, comparison, f"confirmed the loss in {comparison} of {comparison.dataset}")
+    if not was_confirmed:
+        log(request, comparison, f"confirmed the loss in {comparison} of {comparison.dataset}")
     return comparison
 
 

@@ -142,7 +142,7 @@ def run_link_task(request: HttpRequest, id: int) -> Any:
     """Run the newest revision on the newest versions."""
     task = find(request, models.LinkTask, id, Role.EDITOR)
     job = fetch_and_run(task.revisions.all()[0])
-    log(request, task, f"ran {task}")
+    log(request, task, f"asked to run {task}")
     return Status(202, job)
 
 

@@ -82,8 +82,9 @@ def create_replica(request: HttpRequest, id: int, body: NewReplica) -> Any:
     source = get_object_or_404(project.datasets, pk=body.source_id)
     if not (versions := source.sequence()):
         raise ConflictError(f"{source} has no version to copy yet.")
-    log(request, project, f"copied {source} to {body.name}")
-    return Status(202, start_copy(versions[-1], body.name, body.query))
+    job = start_copy(versions[-1], body.name, body.query)
+    log(request, project, f"asked to copy {source} to {body.name}")
+    return Status(202, job)
 
 
 @router.get("/replicas/{int:id}", response=Replica)
@@ -95,9 +96,10 @@ def get_replica(request: HttpRequest, id: int) -> Any:
 def set_policy(request: HttpRequest, id: int, body: Policy) -> Any:
     replica = find(request, models.Replica, id, Role.EDITOR)
     check_policy(replica, read_policy(body.policy))
-    replica.policy = body.policy
-    replica.save(update_fields=["policy"])
-    log(request, replica, f"changed the policy of {replica}")
+    if replica.policy != body.policy:
+        replica.policy = body.policy
+        replica.save(update_fields=["policy"])
+        log(request, replica, f"changed the policy of {replica}")
     return replica
 
 
@@ -134,11 +136,13 @@ def _computed(preview: models.Preview) -> models.Preview:
 def commit_merge(request: HttpRequest, id: int) -> Any:
     """Give each side that changes a new version, unless anything has moved on since the plan."""
     preview = _computed(find(request, models.Preview, id, Role.EDITOR))
+    repeated = views.commit_was_asked(preview)
     try:
         job = start_commit(preview)
     except InputError as error:
         raise ConflictError(str(error)) from error
-    log(request, preview, f"committed a merge of {preview.replica}")
+    if not repeated:
+        log(request, preview, f"asked to commit a merge of {preview.replica}")
     return Status(202, job)
 
 

@@ -63,6 +63,7 @@ def cancel_job(request: HttpRequest, id: int) -> Any:
     job = find(request, Job, id, Role.EDITOR)
     if job.is_unfinished:
         running.cancel(job)
-        log(request, job, f"cancelled “{job}”")
+        if not job.cancel_requested:  # The record still shows the job as it was.
+            log(request, job, f"cancelled “{job}”")
         job.refresh_from_db()
     return job

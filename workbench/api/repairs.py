@@ -15,7 +15,7 @@ from workbench.api.records import find, log
 from workbench.api.schemas import FILE, Id, Job, one_of, paged
 from workbench.datasets.models import Version
 from workbench.links.models import Result
-from workbench.linksets import checking, keeping, models, views
+from workbench.linksets import checking, models, views
 from workbench.linksets.following import NotComparedError
 from workbench.linksets.forms import LinksetForm
 from workbench.linksets.uploading import add_linkset
@@ -102,8 +102,9 @@ def upload_linkset(
 @router.post("/results/{int:id}/keep", response=Linkset)
 def keep_result(request: HttpRequest, id: int) -> Any:
     """The linkset of the result's task, brought up to this result."""
-    linkset = keeping.adopt(find(request, Result, id, Role.EDITOR))
-    log(request, linkset, f"kept the links of {linkset}")
+    linkset, changed = views.keep(find(request, Result, id, Role.EDITOR))
+    if changed:
+        log(request, linkset, f"kept the links of {linkset}")
     return linkset
 
 

@@ -21,6 +21,7 @@ from workbench.changes.models import Comparison
 from workbench.changes.views import context_of, with_results
 from workbench.datasets.models import Dataset
 from workbench.datasets.names import Name, Names, names_in
+from workbench.projects import activity
 from workbench.ui.marking import abridged, mark
 from workbench.ui.paging import found_in, page_among
 
@@ -153,8 +154,11 @@ def ignore(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     else:
         with transaction.atomic():
             dataset = Dataset.objects.select_for_update().get(pk=comparison.dataset.pk)
-            dataset.ignored = sorted({*dataset.ignored} | terms if ignoring else {*dataset.ignored} - terms)
+            before = {*dataset.ignored}
+            dataset.ignored = sorted(before | terms if ignoring else before - terms)
             dataset.save(update_fields=["ignored"])
+            if {*dataset.ignored} != before:
+                activity.log(request, dataset.project, f"changed which properties are ignored in {dataset}")
     # A filter on the predicate would now list nothing.
     chosen = chosen_in(query)
     if _predicate_of(facets_of(loaded), chosen.get("edit")) in terms:

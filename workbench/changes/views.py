@@ -18,6 +18,7 @@ from workbench.changes.comparing import accept_loss, comparison_of, start_run
 from workbench.changes.forms import MatcherForm
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset, Version
+from workbench.projects import activity
 from workbench.review import ledger
 from workbench.ui.downloads import download
 from workbench.ui.requests import is_fragment
@@ -75,13 +76,21 @@ def choose(request: HttpRequest, pk: int) -> HttpResponse:
     if old is None or new is None or old == new:
         messages.error(request, "Choose two different versions.")
         return redirect(dataset)
-    return redirect(comparison_of(old, new))
+    is_new = not Comparison.objects.filter(old=old, new=new).exists()
+    comparison = comparison_of(old, new)
+    if is_new:
+        activity.log(request, dataset.project, f"asked to compare two versions of {dataset}")
+    return redirect(comparison)
 
 
 @require_POST
 @with_results
 def confirm_loss(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    was_confirmed = comparison.loss_confirmed
     accept_loss(comparison)
+    if not was_confirmed:
+        did = f"confirmed the heavy loss in {comparison.dataset}, {comparison}"
+        activity.log(request, comparison.project, did)
     messages.success(request, f"Confirmed. Links into {comparison.dataset} can now be repaired.")
     return redirect(comparison)
 
@@ -119,6 +128,8 @@ def matcher(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     form = MatcherForm(comparison, request.POST or None, request.FILES)
     if form.is_valid():
         start_run(comparison, form.cleaned_data)
+        did = f"asked to run the matcher again on {comparison.dataset}, {comparison}"
+        activity.log(request, comparison.project, did)
         return redirect(comparison.job or comparison)
     return _render(request, "matcher", comparison, form=form)
 

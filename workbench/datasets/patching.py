@@ -20,6 +20,7 @@ from triples.write import write_ntriples, write_parquet
 from workbench.datasets.importing import import_versions
 from workbench.datasets.models import Dataset, Version
 from workbench.jobs.running import start
+from workbench.projects import activity
 
 
 @require_POST
@@ -43,6 +44,7 @@ def upload_changes(request: HttpRequest, pk: int) -> HttpResponse:
         name=name[:200],
         force="force" in request.POST,
     )
+    activity.log(request, dataset.project, f"asked to apply {upload.name} to a version of {dataset}")
     return redirect(job)
 
 

@@ -19,6 +19,8 @@ from workbench.datasets.names import Name, Names, names_in
 from workbench.deltas.chart import timings
 from workbench.deltas.computing import start_deltas
 from workbench.deltas.models import Deltas
+from workbench.jobs.models import UNFINISHED
+from workbench.projects import activity
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, page_of_rows
 
@@ -52,7 +54,11 @@ def deltas(request: HttpRequest, comparison: Comparison) -> HttpResponse:
 @require_POST
 @with_results
 def compute(request: HttpRequest, comparison: Comparison) -> HttpResponse:
+    under_way = Deltas.objects.filter(comparison=comparison, job__state__in=UNFINISHED).exists()
     start_deltas(comparison)
+    if not under_way:
+        did = f"asked for the deltas of {comparison.dataset}, {comparison}"
+        activity.log(request, comparison.project, did)
     return redirect("deltas:deltas", comparison.pk)
 
 

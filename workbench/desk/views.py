@@ -18,6 +18,8 @@ from workbench.datasets.pairs import SEARCHED
 from workbench.desk import spot_checks
 from workbench.desk.judging import page, record
 from workbench.desk.queue import LISTS, Queue, queue_of
+from workbench.projects import activity
+from workbench.projects.gate import subject_of
 from workbench.review import ledger
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, found_in, page_among, page_where
@@ -132,7 +134,9 @@ def spot_check(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     size = next((size for size in SAMPLE_SIZES if str(size) == request.POST.get("size")), None)
     matches = count(queue.automatic)
     if size and matches:
-        return redirect(queue.url(list="sample", check=spot_checks.draw(queue, size).pk))
+        drawn = spot_checks.draw(queue, size)
+        activity.log(request, queue.ledger.project, f"drew a spot check of {subject_of(request)}")
+        return redirect(queue.url(list="sample", check=drawn.pk))
     tallies = [
         spot_checks.tally(queue, check) for check in queue.ledger.spot_checks.filter(run=queue.run)[:10]
     ]
@@ -142,7 +146,10 @@ def spot_check(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
 @require_POST
 def configure(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     queue = queue_of(kind, pk)
+    before = queue.ledger.verdicts_needed, queue.ledger.hide_scores
     queue.ledger.verdicts_needed = 2 if "two_verdicts" in request.POST else 1
     queue.ledger.hide_scores = "hide_scores" in request.POST
     queue.ledger.save(update_fields=["verdicts_needed", "hide_scores"])
+    if (queue.ledger.verdicts_needed, queue.ledger.hide_scores) != before:
+        activity.log(request, queue.ledger.project, f"changed the review settings of {subject_of(request)}")
     return redirect(queue.url())

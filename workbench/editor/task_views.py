@@ -10,6 +10,7 @@ from workbench.editor.spec_form import LIVE, SpecForm
 from workbench.links.models import LinkTask, Revision, Run
 from workbench.links.running import revise
 from workbench.live.specs import fetch_and_run, live_dataset
+from workbench.projects import activity
 from workbench.projects.models import Project
 from workbench.ui.requests import posted_name, rename, user_of
 
@@ -25,7 +26,9 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
         for name in [name for name, dataset in datasets.items() if dataset == LIVE]:
             auth = fields[f"login-{name}"], fields[f"password-{name}"]
             datasets[name] = live_dataset(task, form.spec, name, auth)
-        return redirect(fetch_and_run(revise(task, form.text, datasets, user_of(request))))
+        revision = revise(task, form.text, datasets, user_of(request))
+        activity.log(request, project, "created a link task from a spec")
+        return redirect(fetch_and_run(revision))
     has_data = project.datasets.filter(versions__withdrawn=False).exists()
     return render(request, "links/create.html", {"project": project, "form": form, "has_data": has_data})
 
@@ -43,10 +46,12 @@ def task(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _run(request: HttpRequest, revision: Revision) -> HttpResponse:
     try:
-        return redirect(fetch_and_run(revision))
+        job = fetch_and_run(revision)
     except InputError as error:
         messages.error(request, str(error))
         return redirect("editor:rule", revision.task_id)
+    activity.log(request, revision.task.project, f"asked to run {revision.task} again")
+    return redirect(job)
 
 
 @require_POST
@@ -57,5 +62,8 @@ def run_again(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def rename_task(request: HttpRequest, pk: int) -> HttpResponse:
     task = get_object_or_404(LinkTask, pk=pk)
+    before = task.name
     rename(request, task)
+    if task.name != before:
+        activity.log(request, task.project, f"renamed the link task “{before}” to “{task}”")
     return redirect(task)

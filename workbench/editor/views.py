@@ -16,6 +16,7 @@ from workbench.editor.revisions import frame, latest_of
 from workbench.links.models import Revision
 from workbench.links.running import revise_from
 from workbench.live.specs import fetch_and_run
+from workbench.projects import activity
 from workbench.ui.paging import page_of
 from workbench.ui.requests import user_of
 
@@ -28,7 +29,8 @@ def rule(request: HttpRequest, pk: int) -> HttpResponse:
     draft = posted_draft(request, latest)
     if draft.errors or not draft.form.is_valid():
         return _page(request, draft, request.POST.get("start", ""), request.POST.get("note", ""))
-    return _save(request, draft, draft.form.datasets(), request.POST.get("note", ""))
+    did = f"saved a new revision of the rule of {latest.task}"
+    return _save(request, draft, draft.form.datasets(), request.POST.get("note", ""), did)
 
 
 def restore(request: HttpRequest, pk: int) -> HttpResponse:
@@ -36,22 +38,30 @@ def restore(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method != "POST":  # a refused restore shows the editor at this address
         return redirect(reverse("editor:rule", args=[old.task_id], query=request.GET))
     draft = draft_of(old, latest_of(old.task_id))
-    return _save(request, draft, old.datasets, f"Restored from revision {old.number}")
+    did = f"restored revision {old.number} of {old.task}"
+    return _save(request, draft, old.datasets, f"Restored from revision {old.number}", did)
 
 
-def _save(request: HttpRequest, draft: Draft, datasets: dict[str, int], note: str) -> HttpResponse:
+def _save(request: HttpRequest, draft: Draft, datasets: dict[str, int], note: str, did: str) -> HttpResponse:
+    """Saves the draft and runs it. The log says `did` if that makes a new revision."""
     task, start = draft.latest.task, request.POST.get("start", "")
     # `over` is the newer revision that the user has been told of, and chose to save on top of.
     saved = revise_from(task, request.POST.get("over", start), draft.text, datasets, user_of(request), note)
     if saved is None:
         return _page(request, replace(draft, latest=latest_of(task.pk)), start, note, refused=True)
+    is_new = saved != draft.latest
+    if is_new:
+        activity.log(request, task.project, did)
     if draft.form.notice:
         messages.info(request, draft.form.notice)
     try:
-        return redirect(fetch_and_run(saved))
+        job = fetch_and_run(saved)
     except InputError as error:
         messages.error(request, str(error))
         return redirect("editor:rule", task.pk)
+    if not is_new:
+        activity.log(request, task.project, f"asked to run {task} again")
+    return redirect(job)
 
 
 def _page(request: HttpRequest, draft: Draft, start: str, note: str, refused: bool = False) -> HttpResponse:

@@ -107,7 +107,7 @@ def _change(request: HttpRequest, subject: Subject, reference: Reference | None)
         reference.delete()
         reference.path.unlink(missing_ok=True)
         return redirect(request.path)
-    elif reference:
+    elif reference and reference.coverage != coverage:
         reference.coverage = coverage
         reference.save(update_fields=["coverage"])
         log(f"changed what the reference {reference} covers")

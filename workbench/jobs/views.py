@@ -5,7 +5,8 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from workbench.jobs import running
-from workbench.jobs.models import Job, Process, Role
+from workbench.jobs.models import Job, Process, Role, State
+from workbench.projects import activity
 from workbench.projects.models import Project
 from workbench.ui.paging import page_of
 from workbench.ui.requests import is_fragment, searched
@@ -38,6 +39,8 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk)
     running.cancel(job)
+    if job.is_unfinished and not job.cancel_requested:  # The record still shows the job as it was.
+        activity.log(request, job.project, f"cancelled the job “{job}”")
     return redirect(job)
 
 
@@ -46,5 +49,7 @@ def retry(request: HttpRequest, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk)
     if "skip_invalid" in request.POST and job.can_skip_lines:
         job.arguments["skip_invalid"] = True
-    running.retry(job)
+    if job.state in (State.FAILED, State.CANCELLED):
+        running.retry(job)
+        activity.log(request, job.project, f"tried the job “{job}” again")
     return redirect(job)

@@ -28,6 +28,7 @@ from workbench.links import pairs, results
 from workbench.links.models import Proposal, Result
 from workbench.links.running import revise_from, start_run
 from workbench.links.views import context_of, result_of
+from workbench.projects import activity
 from workbench.review import ledger
 from workbench.ui.requests import user_of
 
@@ -40,7 +41,9 @@ def learn(request: HttpRequest, pk: int) -> HttpResponse:
     result = result_of(pk)
     answers = ledger.as_reference(result.ledger_id)
     if request.method == "POST" and not answers.is_empty():
-        return redirect(start(result.project, f"Learn a rule for {result.task}", propose, pk=pk))
+        job = start(result.project, f"Learn a rule for {result.task}", propose, pk=pk)
+        activity.log(request, result.project, f"asked to have a rule learned for {result.task}")
+        return redirect(job)
     proposal, statuses = result.proposals.first(), results.load(result).run.pairs["status"]
     context: dict[str, object] = {
         "answers": answers.height,
@@ -86,6 +89,8 @@ def _shares(interlink: Interlink, prefixes: dict[str, str]) -> dict[tuple[str, s
 @require_POST
 def ask(request: HttpRequest, pk: int) -> HttpResponse:
     result = result_of(pk)
+    if not results.questions_of(result).exists():  # Otherwise the job only leads to those that were found.
+        activity.log(request, result.project, f"asked to have questions found for {result.task}")
     return redirect(start(result.project, f"Find questions about {result.task}", find_questions, pk=pk))
 
 
@@ -151,12 +156,13 @@ def adopt(request: HttpRequest, pk: int) -> HttpResponse:
     proposal = get_object_or_404(Proposal, pk=pk)
     origin, answers = proposal.result.run.revision, proposal.figures["answers"]
     note = f"Learned from {answers:,} decision{pluralize(answers)}"
-    adopted = revise_from(
-        origin.task, str(origin.number), proposal.xml, origin.datasets, user_of(request), note
-    )
+    task, latest = origin.task, origin.task.revisions.first()
+    adopted = revise_from(task, str(origin.number), proposal.xml, origin.datasets, user_of(request), note)
     if adopted:
+        did = f"asked to run {task} again" if adopted == latest else f"adopted the learned rule for {task}"
+        activity.log(request, task.project, did)
         return redirect(start_run(adopted))
     messages.warning(
         request, "Nothing was adopted, because the rule has a newer revision. Learn from that one."
     )
-    return redirect(origin.task)
+    return redirect(task)

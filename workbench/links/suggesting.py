@@ -17,6 +17,7 @@ from workbench.datasets.names import names_in
 from workbench.jobs.running import start
 from workbench.links.results import data_of
 from workbench.links.running import newest_version, revise, start_run
+from workbench.projects import activity
 from workbench.projects.models import Project
 from workbench.ui.requests import user_of
 
@@ -69,9 +70,9 @@ def suggest(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
     form = SuggestForm(project, request.POST or None)
     if form.is_valid():
-        return redirect(
-            start(project, "Suggest a rule", create_task, user=user_of(request).pk, **form.cleaned_data)
-        )
+        job = start(project, "Suggest a rule", create_task, user=user_of(request).pk, **form.cleaned_data)
+        activity.log(request, project, "asked for a link task with a suggested rule")
+        return redirect(job)
     return render(request, "links/suggest.html", {"project": project, "form": form})
 
 

@@ -21,6 +21,7 @@ from workbench.changes.timeline import timeline
 from workbench.datasets.models import Version
 from workbench.datasets.names import names_in
 from workbench.datasets.pairs import SEARCHED, named_pairs
+from workbench.links.models import Result
 from workbench.links.running import is_outdated
 from workbench.links.views import result_of
 from workbench.linksets import checking, keeping
@@ -29,6 +30,7 @@ from workbench.linksets.forms import LinksetForm
 from workbench.linksets.keeping import ends_of
 from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.linksets.uploading import add_linkset
+from workbench.projects import activity
 from workbench.projects.models import Project
 from workbench.ui.downloads import download
 from workbench.ui.paging import containing, found_in, page_of, page_where
@@ -68,6 +70,7 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         try:
             linkset, notes = add_linkset(project, **form.cleaned_data)
+            activity.log(request, project, f"added the linkset {activity.file_names(request)}")
             for note in notes:
                 messages.warning(request, str(note))
             return redirect(linkset)
@@ -78,7 +81,19 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def of_result(request: HttpRequest, pk: int) -> HttpResponse:
-    return redirect(keeping.adopt(result_of(pk)))
+    result = result_of(pk)
+    linkset, changed = keep(result)
+    if changed:
+        activity.log(request, linkset.project, f"checked the health of the links of {result.task}")
+    return redirect(linkset)
+
+
+def keep(result: Result) -> tuple[Linkset, bool]:
+    """Brings the task's linkset up to the result. Gives the linkset, and whether it gained a revision."""
+    revisions = LinksetRevision.objects.filter(linkset__ledger=result.ledger)
+    before = revisions.count()
+    linkset = keeping.adopt(result)
+    return linkset, revisions.count() > before
 
 
 def health(request: HttpRequest, pk: int) -> HttpResponse:
@@ -136,6 +151,7 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
     except NotComparedError:
         messages.warning(request, "Nothing was changed, because a newer version is being compared.")
     else:
+        activity.log(request, linkset.project, f"applied the repairs to {linkset}")
         held = f", apart from {counts['held']:,} held" if counts["held"] else ""
         messages.success(request, f"Repaired. Every link was looked up, and none is broken{held}.")
     return redirect(linkset)
@@ -194,5 +210,8 @@ def planned_patch(request: HttpRequest, pk: int) -> FileResponse:
 @require_POST
 def rename_linkset(request: HttpRequest, pk: int) -> HttpResponse:
     linkset = get_object_or_404(Linkset, pk=pk)
+    before = linkset.name
     rename(request, linkset)
+    if linkset.name != before:
+        activity.log(request, linkset.project, f"renamed the linkset “{before}” to “{linkset}”")
     return redirect(linkset)

@@ -3,10 +3,12 @@
 import re
 import shutil
 import uuid
+from collections.abc import Callable
 from dataclasses import replace
 from email.message import Message
 from pathlib import Path, PurePosixPath
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
@@ -26,6 +28,7 @@ from workbench.jobs.models import Job
 from workbench.jobs.running import start
 from workbench.live.models import Kind, LiveSource
 from workbench.live.policy import web_policy
+from workbench.projects import activity
 
 LARGEST_FILE = 10 << 30
 LONGEST_DOWNLOAD = 4 * 3600  # seconds
@@ -43,14 +46,24 @@ MEDIA_TYPES = {
 
 
 @transaction.atomic
-def start_pull(dataset: Dataset) -> Job | None:
-    """The job that pulls the dataset's live source, if it has one. A pull under way is not doubled."""
+def start_pull(dataset: Dataset, user: User | None = None) -> Job | None:
+    """Gives the job that pulls the dataset's live source, if it has one. A pull under way is not doubled.
+
+    `user` is the person who asked. Without one, the log puts the pull down to the schedule.
+    """
     source = LiveSource.objects.select_for_update().filter(dataset=dataset).first()
     if source is None:
         return None
     if source.job and source.job.is_unfinished:
         return source.job
-    job = start(dataset.project, f"Pull {dataset}", pull_dataset, dataset=dataset.pk)
+    job = start(
+        dataset.project,
+        f"Pull {dataset}",
+        pull_dataset,
+        dataset=dataset.pk,
+        user=user.pk if user else None,
+        scheduled=user is None,
+    )
     note_start(source, job)
     return job
 
@@ -66,17 +79,30 @@ def pull_due() -> None:
             start_pull(source.dataset)
 
 
-def pull_dataset(progress: Progress, *, dataset: int) -> str:
+def pull_dataset(
+    progress: Progress, *, dataset: int, user: int | None = None, scheduled: bool = False
+) -> str:
+    """Pulls the source, and logs a new version. A job of the first release names only the dataset."""
     source = LiveSource.objects.filter(dataset=dataset).first()
     if source is None:
         raise InputError("The dataset no longer has a live source.")
-    if version := pull_source(source, progress):
+
+    def log() -> None:
+        did = f"pulled {source.dataset} from its live source" + (", on schedule" if scheduled else "")
+        activity.record(source.dataset.project, User.objects.filter(pk=user).first() if user else None, did)
+
+    if version := pull_source(source, progress, log):
         return reverse("changes:of-version", args=[version.pk])
     return source.dataset.get_absolute_url()
 
 
-def pull_source(source: LiveSource, progress: Progress) -> Version | None:
-    """The new version, or None if the triples are those of the newest one."""
+def pull_source(
+    source: LiveSource, progress: Progress, log: Callable[[], None] | None = None
+) -> Version | None:
+    """Gives the new version, or None if the triples are those of the newest one.
+
+    `log` is called in the transaction that adds the version, so that both are stored or neither is.
+    """
     dataset, key = source.dataset, uuid.uuid4().hex
     folder = dataset.version_folder(key)
     options = ReadOptions(
@@ -92,7 +118,10 @@ def pull_source(source: LiveSource, progress: Progress) -> Version | None:
         known = {*dataset.sequence()[-1:], dataset.versions.order_by("pk").last()}
         if any(version and _same(folder / "triples.parquet", version) for version in known):
             return None
-        importing.add_version(dataset, key, _name(dataset), report)
+        with transaction.atomic():
+            importing.add_version(dataset, key, _name(dataset), report)
+            if log:
+                log()
     finally:
         if not Version.objects.filter(key=key).exists():
             shutil.rmtree(folder, ignore_errors=True)

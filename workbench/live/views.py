@@ -2,6 +2,7 @@
 
 from django.contrib import messages
 from django.db import transaction
+from django.forms import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -11,7 +12,9 @@ from workbench.datasets.models import Dataset
 from workbench.live.forms import SourceForm
 from workbench.live.models import LiveSource
 from workbench.live.pulling import start_pull
+from workbench.projects import activity
 from workbench.projects.models import Project
+from workbench.ui.requests import user_of
 
 
 def source(request: HttpRequest, project: int | None = None, dataset: int | None = None) -> HttpResponse:
@@ -24,15 +27,20 @@ def source(request: HttpRequest, project: int | None = None, dataset: int | None
         context = {"project": within, "dataset": into, "source": saved, "form": form}
         return render(request, "live/source.html", context)
     with transaction.atomic():
+        before = model_to_dict(saved) if saved else None
         filled = form.filled()
         filled.dataset = into or within.datasets.create(name=form.cleaned_data["name"], base=own_base())
         filled.save()
-        return redirect(start_pull(filled.dataset) or filled.dataset)
+        if into is None:
+            activity.log(request, within, f"added the live dataset {filled.dataset}")
+        elif model_to_dict(filled) != before:
+            activity.log(request, within, f"set the live source of {into}")
+        return redirect(start_pull(filled.dataset, user_of(request)) or filled.dataset)
 
 
 @require_POST
 def pull(request: HttpRequest, dataset: int) -> HttpResponse:
-    if job := start_pull(get_object_or_404(Dataset, pk=dataset)):
+    if job := start_pull(get_object_or_404(Dataset, pk=dataset), user_of(request)):
         return redirect(job)
     raise Http404
 
@@ -40,6 +48,8 @@ def pull(request: HttpRequest, dataset: int) -> HttpResponse:
 @require_POST
 def remove(request: HttpRequest, dataset: int) -> HttpResponse:
     found = get_object_or_404(Dataset, pk=dataset)
-    LiveSource.objects.filter(dataset=found).delete()
+    deleted, _ = LiveSource.objects.filter(dataset=found).delete()
+    if deleted:
+        activity.log(request, found.project, f"removed the live source of {found}")
     messages.success(request, f"{found} no longer has a live source. Its versions stay.")
     return redirect(found)

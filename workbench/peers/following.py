@@ -23,6 +23,7 @@ from workbench.linksets.models import Linkset
 from workbench.peers.messages import MOVES, ChangeNotification, GetChanges
 from workbench.peers.models import Connection
 from workbench.peers.outbox import get_changes
+from workbench.projects import activity
 from workbench.review import ledger
 
 LINE = r"^(?<s>[<_][^ ]+) (?<p><[^ ]+>) (?<o>[^\n\r]+) \.$"
@@ -46,6 +47,8 @@ def catch_up(progress: Progress, *, pk: int) -> str:
             key = f"peer-{pk}-{end.latest}-{verdict}"
             ledger.record(dataset.ledger, user, key, verdict, pairs, [copy.pk], "As the publisher says")
     version = _patched(copy, operations, end.version or f"Change {end.latest}", portion(progress, 0.5, 1))
+    if version != copy:
+        activity.record(dataset.project, user, f"sent the changes that made version {version} of {dataset}")
     ours, warning = version.report["triples"], ""
     if end.triples is not None and end.triples != ours:
         warning = (

@@ -15,7 +15,6 @@ from workbench.peers.models import Connection, Grant
 from workbench.projects import activity
 from workbench.projects.models import Project
 from workbench.ui.paging import containing, page_of_rows
-from workbench.ui.requests import user_of
 
 
 def _address(request: HttpRequest) -> str:
@@ -39,7 +38,7 @@ def open_dataset(request: HttpRequest, pk: int) -> HttpResponse:
     if not form.is_valid():
         return render(request, "peers/open.html", {"project": project, "form": form})
     grant, token = incoming.open_to(**form.cleaned_data)
-    activity.record(project, user_of(request), f"opened {grant.feed.dataset} to the peer {grant}")
+    activity.log(request, project, f"opened {grant.feed.dataset} to the peer {grant}")
     context = {"project": project, "grant": grant, "token": token, "address": _address(request)}
     return render(request, "peers/token.html", context)
 
@@ -62,7 +61,10 @@ def grant(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def revoke(request: HttpRequest, pk: int) -> HttpResponse:
     grant = get_object_or_404(Grant, pk=pk)
+    was_revoked = grant.revoked
     incoming.revoke(grant)
+    if not was_revoked:
+        activity.log(request, grant.feed.dataset.project, f"revoked the token of the peer {grant}")
     return redirect(grant)
 
 
@@ -70,10 +72,12 @@ def revoke(request: HttpRequest, pk: int) -> HttpResponse:
 def accept(request: HttpRequest, pk: int) -> HttpResponse:
     grant = get_object_or_404(Grant, pk=pk)
     try:
-        return redirect("linksets:links", incoming.accept(grant).pk)
+        linkset = incoming.accept(grant)
     except InputError as error:
         messages.error(request, str(error))
         return redirect(grant)
+    activity.log(request, linkset.project, f"took the links of the peer {grant} as back-links")
+    return redirect("linksets:links", linkset.pk)
 
 
 def connect(request: HttpRequest, pk: int) -> HttpResponse:
@@ -82,6 +86,7 @@ def connect(request: HttpRequest, pk: int) -> HttpResponse:
     if not form.is_valid():
         return render(request, "peers/connect.html", {"project": project, "form": form})
     publishing.connect(**form.cleaned_data)
+    activity.log(request, project, "connected a linkset to a peer")
     return redirect("peers:peers", pk)
 
 
@@ -89,6 +94,7 @@ def connect(request: HttpRequest, pk: int) -> HttpResponse:
 def poll(request: HttpRequest, pk: int) -> HttpResponse:
     connection = get_object_or_404(Connection, pk=pk)
     rounds.hurry(connection)
+    activity.log(request, connection.linkset.project, f"asked the peer {connection} for changes")
     return redirect("peers:peers", connection.linkset.project_id)
 
 
@@ -97,6 +103,8 @@ def disconnect(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method != "POST":
         context = {"project": connection.linkset.project, "connection": connection}
         return render(request, "peers/disconnect.html", context)
+    did = f"disconnected {connection.linkset} from {connection}"  # The peer's address is about to be deleted.
     publishing.disconnect(connection)
+    activity.log(request, connection.linkset.project, did)
     messages.success(request, f"{connection.linkset} is disconnected. The peer keeps the links that it has.")
     return redirect("peers:peers", connection.linkset.project_id)

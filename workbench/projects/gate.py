@@ -1,34 +1,26 @@
-"""The one check that every page, fragment and download passes, and the log of what it let through."""
+"""The one check that every page, fragment and download passes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from http import HTTPStatus
 from typing import Any
 
 from django.apps import apps
-from django.contrib import messages
-from django.contrib.messages.storage.base import Message
 from django.core.exceptions import PermissionDenied
 from django.db.models import F, Model
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 from django.utils.deprecation import MiddlewareMixin
 
-from workbench.projects import access, activity
+from workbench.projects import access
 from workbench.projects.models import Project, Role
 from workbench.projects.routes import BY_TOKEN, QUEUES, ROUTES, Outside, Route
-from workbench.ui.requests import posted_name, user_of
-
-FILES_NAMED = 3
+from workbench.ui.requests import user_of
 
 
 @dataclass(frozen=True)
 class Admission:
-    route: Route
     subject: Model
-    project: Project
     role: Role
-    unread: int  # messages that earlier requests left
 
 
 class Gate(MiddlewareMixin):
@@ -47,15 +39,6 @@ class Gate(MiddlewareMixin):
         if isinstance(route, Route):
             request.admission = _admit(request, route, parts)  # type: ignore[attr-defined]
 
-    def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
-        admitted = _admission(request)
-        if admitted and admitted.route.did and _succeeded(request, response, admitted.unread):
-            did = admitted.route.did.format(
-                it=admitted.subject, name=posted_name(request), files=file_names(request)
-            )
-            activity.record(admitted.project, user_of(request), did)
-        return response
-
 
 def _admit(request: HttpRequest, route: Route, parts: dict[str, Any]) -> Admission:
     subject = route.subject or QUEUES.get(parts["kind"])
@@ -68,31 +51,18 @@ def _admit(request: HttpRequest, route: Route, parts: dict[str, Any]) -> Admissi
     project = get_object_or_404(Project, pk=first.within)
     needed = route.read if request.method in ("GET", "HEAD") else route.write
     role = access.require(user_of(request), project, needed)
-    return Admission(route, first, project, role, len(_messages(request)))
+    return Admission(first, role)
 
 
 def _admission(request: HttpRequest) -> Admission | None:
     return getattr(request, "admission", None)
 
 
-def _succeeded(request: HttpRequest, response: HttpResponseBase, unread: int) -> bool:
-    """A view redirects after a change. If it refuses one, it draws its form again or leaves a warning."""
-    if request.method != "POST" or response.status_code != HTTPStatus.FOUND:
-        return False
-    return all(message.level < messages.WARNING for message in _messages(request)[unread:])
-
-
-def _messages(request: HttpRequest) -> list[Message]:
-    storage: Any = messages.get_messages(request)
-    waiting = list(storage)
-    storage.used = False  # they are still to be shown
-    return waiting
-
-
-def file_names(request: HttpRequest) -> str:
-    names = [str(file.name) for _, files in request.FILES.lists() for file in files]
-    more = len(names) - FILES_NAMED
-    return ", ".join(names[:FILES_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+def subject_of(request: HttpRequest) -> Model:
+    """Gives the record that the URL of a project's page names."""
+    admitted = _admission(request)
+    assert admitted
+    return admitted.subject
 
 
 def role_in(request: HttpRequest) -> int:

@@ -52,7 +52,8 @@ def members(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def member(request: HttpRequest, pk: int, user: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
-    person = get_object_or_404(project.memberships, user=user).user
+    before = get_object_or_404(project.memberships, user=user)
+    person = before.user
     role = None if "remove" in request.POST else _posted_role(request)
     try:
         membership.set_role(project, person, role)
@@ -60,7 +61,8 @@ def member(request: HttpRequest, pk: int, user: int) -> HttpResponse:
         messages.error(request, str(error))
     else:
         did = f"gave {person} the role of {role.label.lower()}" if role else f"removed {person}"
-        activity.record(project, user_of(request), did)
+        if role != before.role:
+            activity.log(request, project, did)
         messages.success(request, f"You {did}.")
     return redirect("projects:members", pk)
 
@@ -68,11 +70,15 @@ def member(request: HttpRequest, pk: int, user: int) -> HttpResponse:
 @require_POST
 def leave(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
+    # An administrator can open a project without being a member of it.
+    was_member = project.memberships.filter(user=user_of(request)).exists()
     try:
         membership.set_role(project, user_of(request), None)
     except InputError as error:
         messages.error(request, str(error))
         return redirect("projects:members", pk)
+    if was_member:
+        activity.log(request, project, "left the project")
     messages.success(request, f"You have left {project}.")
     return redirect("overview:home")
 

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from workbench.projects import access
+from workbench.projects import access, activity
 from workbench.projects.models import Project
 from workbench.ui.paging import page_of
 from workbench.ui.requests import posted_name, rename, searched, user_of
@@ -19,7 +19,10 @@ def create(request: HttpRequest) -> HttpResponse:
 @require_POST
 def rename_project(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
+    before = project.name
     rename(request, project)
+    if project.name != before:
+        activity.log(request, project, f"renamed the project from “{before}” to “{project}”")
     return redirect(project)
 
 

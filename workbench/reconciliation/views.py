@@ -7,6 +7,7 @@ from django.views.decorators.http import require_POST
 
 from workbench.datasets.models import Version
 from workbench.datasets.search import is_indexed
+from workbench.projects import activity
 from workbench.reconciliation.models import Service
 
 
@@ -21,12 +22,18 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def publish(request: HttpRequest, pk: int) -> HttpResponse:
-    Service.objects.get_or_create(version=get_object_or_404(Version, pk=pk))
+    version = get_object_or_404(Version, pk=pk)
+    _, created = Service.objects.get_or_create(version=version)
+    if created:
+        activity.log(request, version.project, f"published {version.dataset}, {version} for reconciliation")
     return redirect("reconciliation:overview", pk)
 
 
 @require_POST
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
-    Service.objects.filter(version=get_object_or_404(Version, pk=pk)).delete()
+    version = get_object_or_404(Version, pk=pk)
+    deleted, _ = Service.objects.filter(version=version).delete()
+    if deleted:
+        activity.log(request, version.project, f"withdrew the service of {version.dataset}, {version}")
     messages.success(request, "The service is withdrawn, and its address will never work again.")
     return redirect("reconciliation:overview", pk)

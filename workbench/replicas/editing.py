@@ -20,6 +20,7 @@ from workbench.datasets.aligned import FIRST
 from workbench.datasets.lookup import catalogue_of, described
 from workbench.datasets.models import Version
 from workbench.datasets.names import names_in
+from workbench.projects import activity
 from workbench.replicas.changing import start_change, under_way
 from workbench.replicas.models import Replica
 from workbench.replicas.preview_rows import value_of
@@ -129,7 +130,10 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         patch = ContentFile(form.cleaned_data["patch"].encode(), name="edit.rdfp")
         try:
-            return redirect(start_change(replica, replica.target, [patch]))
+            job = start_change(replica, replica.target, [patch])
         except InputError as error:
             form.add_error(None, str(error))
+        else:
+            activity.log(request, replica.project, f"asked to edit a resource of {replica}")
+            return redirect(job)
     return render(request, "replicas/edit.html", context | {"form": form, "name": form.names[form.subject]})

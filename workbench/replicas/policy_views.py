@@ -12,6 +12,7 @@ from evolution.merging.functions import FUNCTIONS, read_metadata
 from evolution.merging.policy import write_policy
 from triples.errors import InputError
 from triples.files.opening import write_text
+from workbench.projects import activity
 from workbench.replicas.forms import parameters_of, policy_fields, posted_policy
 from workbench.replicas.models import Replica
 from workbench.replicas.policies import check_policy
@@ -48,6 +49,7 @@ def policy(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _save(request: HttpRequest, replica: Replica, policy: Policy) -> None:
+    before = replica.policy, replica.ontology_id, replica.metadata
     text = write_policy(policy, replica.prefixes)
     try:
         policy = read_policy(text)
@@ -65,6 +67,8 @@ def _save(request: HttpRequest, replica: Replica, policy: Policy) -> None:
     check_policy(replica, policy)
     replica.policy = text
     replica.save(update_fields=["policy", "ontology", "metadata"])
+    if (replica.policy, replica.ontology_id, replica.metadata) != before:
+        activity.log(request, replica.project, f"changed the merge policy of {replica}")
 
 
 def parameters(request: HttpRequest, row: str) -> HttpResponse:

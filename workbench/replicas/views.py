@@ -16,6 +16,8 @@ from triples.terms import SPO
 from triples.write import write_csv, write_ntriples
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset
+from workbench.jobs.models import State
+from workbench.projects import activity
 from workbench.replicas import preview_rows
 from workbench.replicas.changing import start_change, under_way
 from workbench.replicas.committing import start_commit
@@ -54,7 +56,9 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
             form.add_error(None, str(error))
         else:
             if "preview" not in request.POST:
-                return redirect(start_copy(version, form.cleaned_data["name"], query))
+                job = start_copy(version, form.cleaned_data["name"], query)
+                activity.log(request, dataset.project, f"asked for a replica of {dataset}")
+                return redirect(job)
             context |= {
                 "query": query,
                 "count": triples.height,
@@ -115,20 +119,32 @@ def upload_changes(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         if side not in SIDES or not files:
             raise InputError("Choose a file of changes, and the side to apply it to.")
-        return redirect(start_change(replica, getattr(replica, side), files))
+        job = start_change(replica, getattr(replica, side), files)
     except InputError as error:
         messages.error(request, str(error))
         return redirect(replica)
+    did = f"uploaded the changes {activity.file_names(request)} for {replica}"
+    activity.log(request, replica.project, did)
+    return redirect(job)
 
 
 @require_POST
 def commit(request: HttpRequest, pk: int) -> HttpResponse:
     preview = get_object_or_404(Preview, pk=pk)
+    repeated = commit_was_asked(preview)
     try:
-        return redirect(start_commit(preview))
+        job = start_commit(preview)
     except InputError as error:
         messages.warning(request, str(error))
         return redirect(preview.replica)
+    if not repeated:
+        activity.log(request, preview.replica.project, f"asked to commit a merge of {preview.replica}")
+    return redirect(job)
+
+
+def commit_was_asked(preview: Preview) -> bool:
+    """Says whether the commit is under way or done, so that asking for it again changes nothing."""
+    return preview.commit_job is not None and preview.commit_job.state not in (State.FAILED, State.CANCELLED)
 
 
 def history(request: HttpRequest, pk: int) -> HttpResponse:
