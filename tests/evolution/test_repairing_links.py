@@ -1,8 +1,9 @@
 import polars as pl
+import pytest
 import rdflib
 
 from evolution.repair import Step, repair
-from evolution.repair_files import write_patch
+from evolution.repair.files import read_step, write_patch
 
 
 def term(name):
@@ -72,3 +73,21 @@ def test_the_patch_makes_the_same_repair_in_a_store(tmp_path):
 def test_a_negative_link_is_followed_but_never_inserted():
     found = repair(links("ax").with_columns(positive=False), target=[step(("moved", "x", "w"))])
     assert (short(found.links), [part.height for part in found.patch]) == (["aw"], [0, 0])
+
+
+@pytest.mark.parametrize(
+    ("table", "action"),
+    [
+        ("type,old,new,confidence\nremoved,urn:x:x,,1.0", "hold"),
+        ("type,old,new,confidence\nremoved,urn:x:x,urn:x:y,1.0", "rewrite"),
+        ("type,old,new,confidence\nremoved,urn:x:x,,", "delete"),
+        ('type,old,new,confidence\n"removed","urn:x:x","",""', "delete"),
+        ("type,old,new,confidence\nremoved, urn:x:x, , ", "delete"),
+        ("type,old,new\nremoved,urn:x:x,", "delete"),
+        ("type,old,new,confidence", "keep"),
+        ("type,old,new", "keep"),
+    ],
+)
+def test_a_split_is_told_from_a_merge_and_a_removal_in_changes_csv(tmp_path, table, action):
+    (tmp_path / "changes.csv").write_text(table + "\n")
+    assert repair(links("ax"), target=[read_step(tmp_path, "urn:base/")]).plan["action"].item() == action

@@ -4,9 +4,12 @@ import sys
 from pathlib import Path
 
 import polars as pl
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 import linking
 import triples
+from workbench.datasets.models import Dataset
+from workbench.linksets.models import Check, Linkset
 
 CASE = Path(__file__).parents[1] / "cases/identifiers-reminted"
 
@@ -68,3 +71,56 @@ def test_duplicates_of_one_table_are_evaluated_and_repaired_under_any_base(moorl
         )["deleted"]
         == 1
     )
+
+
+BEFORE = """
+:kept :name "Tollgate Mill" . :edited :name "Alder Mill" ; :built 1801 . :gone :name "Kiln House" .
+:moved :name "Heron Mill" . :renewed :name "Wend Forge" . :merged :name "Toll Mill" . :split :name "Twin Locks" .
+:retired :name "Old Ford" . :stub :name "Two Bridges" .
+"""
+AFTER = """
+:kept :name "Tollgate Mill" ; dct:replaces :merged . :edited :name "Alder Mill" ; :built 1802 .
+:heron :name "Heron Mill" ; dct:replaces :moved . :forge :name "New Forge" ; dct:replaces :renewed .
+:upper :name "Upper" ; dct:replaces :split . :lower :name "Lower" ; dct:replaces :split .
+:retired :name "Old Ford" ; owl:deprecated true .
+:stub dct:isReplacedBy :east, :west . :east :name "East" . :west :name "West" .
+"""
+PREFIXES = (
+    "PREFIX : <urn:x:> PREFIX dct: <http://purl.org/dc/terms/> PREFIX owl: <http://www.w3.org/2002/07/owl#>"
+)
+
+
+def test_the_command_repairs_as_the_browser_does(moorline, curator, upload, tmp_path):
+    names = ["kept", "edited", "gone", "moved", "renewed", "merged", "split", "retired", "stub"]
+    files = {
+        "1.ttl": PREFIXES + BEFORE,
+        "2.ttl": PREFIXES + AFTER,
+        "in.csv": "source,target\n" + "".join(f"urn:y:a,urn:x:{name}\n" for name in names),
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    moorline("diff", tmp_path / "1.ttl", tmp_path / "2.ttl", "--out", tmp_path / "changes")
+    out = tmp_path / "out"
+    summary = json.loads(
+        moorline("repair", tmp_path / "in.csv", tmp_path / "changes", "--out", out, "--json").stdout
+    )
+
+    upload({"1.ttl": files["1.ttl"]})
+    dataset = Dataset.objects.get()
+    form = {
+        "file": SimpleUploadedFile("in.csv", files["in.csv"].encode()),
+        "target": dataset.sequence()[0].pk,
+    }
+    curator.post(f"/projects/{dataset.project_id}/linksets/new/", form)
+    upload({"2.ttl": files["2.ttl"]}, f"/datasets/{dataset.pk}/upload/")
+    check = Check.objects.get()
+    curator.post(f"/checks/{check.pk}/apply/")
+    applied = Linkset.objects.get().latest().links()
+
+    assert applied.filter("held")["target"].to_list() == ["<urn:x:split>", "<urn:x:stub>"]
+    assert set(triples.read(out / "links.nt").rows()) == set(
+        applied.select("source", "link_type", "target").rows()
+    )
+    assert summary == {name: check.summary[name] for name in summary}
+    assert [summary[name] for name in ("deleted", "rewritten", "folded", "held")] == [1, 3, 1, 2]
+    assert pl.read_csv(out / "to-check.csv").filter(reason="split").height == 2

@@ -24,7 +24,7 @@ def repair(
 ) -> None:
     """Delete the links to removed resources, and rewrite those to moved ones."""
     import evolution.repair
-    from evolution.repair_files import read_repair, write_repair
+    from evolution.repair.files import read_repair, write_repair
     from linking.sources import bases
 
     given = read_repair(links, changes, side, bases(base))

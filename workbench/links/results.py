@@ -9,7 +9,7 @@ from itertools import chain
 import polars as pl
 
 import linking
-from linking.decisions import overrule
+from linking.decisions import overrule, within_reach
 from linking.entities import choose
 from linking.evaluation import PAIR
 from linking.evaluator import Evaluator
@@ -133,15 +133,11 @@ def _settle(result: Result) -> Indexed:
 
 
 def overruled(run: linking.Run, pairs: Indexed, decisions: pl.DataFrame) -> Indexed:
-    """The pairs that `overrule` gives, worked out on those that are near a decision."""
-    near = decisions.select(PAIR)
-    # A decision outranks its rivals, whose rivals may then go to review, unless a rival of theirs holds.
-    for _ in range(3):
-        ends = near.to_dict()
-        if run.report.duplicates:
-            ends = dict.fromkeys(PAIR, pl.concat(ends.values()))
-        rows = pairs.near(**ends)
-        near = pairs.table.select(PAIR)[rows]
+    """Gives the run's pairs with the `status` and `decision` that `overrule` would give them.
+
+    `pairs` indexes them, so that only those near the decisions (source, target, decision) are read.
+    """
+    rows = within_reach(run, decisions, pairs.near)
     patch = overrule(replace(run, pairs=pairs.table[rows]), decisions).pairs
     return pairs.patched(rows, patch, "status", "decision")
 

@@ -1,11 +1,13 @@
-"""Decisions go along when the resources that they are about move."""
+"""Writing into a ledger the decisions that go along when resources move."""
 
 import contextlib
+from functools import partial
 from typing import Any
 
 import polars as pl
 
-from evolution.repair import ENDS
+from evolution.repair.decisions import carried_verdicts
+from evolution.repair.fates import Follower
 from linking.evaluation import PAIR
 from workbench.datasets.models import Version
 from workbench.links.models import Result
@@ -16,23 +18,20 @@ from workbench.review.models import Action, Ledger
 Versions = tuple[Version | None, Version | None]  # of the source and the target
 
 
-def carry_decisions(book: Ledger, then: Versions, now: Versions, doubted: pl.DataFrame | None = None) -> None:
-    """Repeat each verdict on a pair that has new IRIs, in its reviewer's name, unless the new pair has one.
+def followers_between(then: Versions, now: Versions) -> list[Follower]:
+    """Gives a function for each end, which follows its terms from the one version to the other."""
+    return [partial(fates_of, then=old, now=new) for old, new in zip(then, now, strict=True)]
 
-    A verdict on a pair that is `doubted` (by default, one that did more than move) keeps the versions that
-    it was made on, so that the pair returns to the desk. The others count as made on the new versions.
+
+def carry_decisions(book: Ledger, then: Versions, now: Versions, doubted: pl.DataFrame | None = None) -> None:
+    """Records the `carried_verdicts` of a ledger in it, each in its reviewer's name.
+
+    A verdict on a pair in `doubted` (source, target; by default, those that did more than move) keeps the
+    versions that it was made on, so that the pair returns to the desk. The others count as made on the new
+    versions.
     """
     live = ledger.entries(book.pk).filter(pl.col("undone_by").is_null())
-    carried = live
-    for end, old, new in zip(ENDS, then, now, strict=True):
-        followed = fates_of(live[end].unique(), old, new).rename({"fate": f"{end}_fate"})
-        carried = carried.join(followed, left_on=end, right_on="term", maintain_order="left")
-        carried = carried.with_columns(pl.col("now").alias(end)).drop("now")
-    worst = pl.max_horizontal("source_fate", "target_fate")
-    # That a thing was not one of two merged resources does not mean that it is not their union.
-    carried = carried.filter(worst != "removed", (worst != "merged") | (pl.col("verdict") == "accept"))
-    in_doubt = worst != "moved" if doubted is None else pl.struct(PAIR).is_in(doubted.to_struct().implode())
-    carried = carried.join(live, on=PAIR, how="anti", maintain_order="left").with_columns(doubted=in_doubt)
+    carried = carried_verdicts(live, followers_between(then, now), doubted)
     either = now[0] or now[1]
     versions = [(version or either).pk for version in now] if either else []
     for (pk, verdict, returns), pairs in carried.group_by(
@@ -47,7 +46,7 @@ def carry_decisions(book: Ledger, then: Versions, now: Versions, doubted: pl.Dat
 
 
 def carry_into(result: Result, **signal: Any) -> None:
-    """For a run on newer versions than the run before it."""
+    """Carries a task's decisions over to a new run, if that joins other versions than the run before it."""
     earlier = Result.objects.filter(ledger=result.ledger, run__lt=result.run_id).order_by("run_id").last()
     if earlier is None:
         return

@@ -9,17 +9,19 @@ import polars as pl
 from django.db import transaction
 from django.db.models import Q
 
-from evolution.repair import ENDS, TRIPLE, Repair, decide
+from evolution.repair.doubts import Rescoring, scores_by, with_doubts
+from evolution.repair.planning import TRIPLE, Repair, plan_repair
+from linking.running import evaluator_for
 from triples.errors import InputError
 from triples.progress import Progress, portion
 from triples.write import write_parquet
 from workbench.changes.models import Comparison
 from workbench.jobs.running import start
+from workbench.links import results
 from workbench.links.running import find_links, is_outdated, relink_run
 from workbench.linksets import keeping
-from workbench.linksets.carrying import carry_decisions
-from workbench.linksets.doubting import with_doubts
-from workbench.linksets.following import NotComparedError, fates_of, route_from
+from workbench.linksets.carrying import carry_decisions, followers_between
+from workbench.linksets.following import NotComparedError, route_from
 from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.review import ledger
 
@@ -61,22 +63,14 @@ def check_all(comparison: Comparison, **signal: Any) -> None:
 
 
 def make_plan(progress: Progress, *, pk: int) -> str:
+    """Plans and stores the repair for the check `pk`, as a job. Gives the address of the linkset's page."""
     check = Check.objects.get(pk=pk)
     revision, linkset = check.revision, check.revision.linkset
     progress("Following both ends", 0)
-    plan = keeping.settled(revision).unique(TRIPLE, keep="first", maintain_order=True)
-    for end, then, now in zip(
-        ENDS, (revision.source, revision.target), (check.source, check.target), strict=True
-    ):
-        plan = plan.join(
-            fates_of(plan[end].unique(), then, now).rename(
-                {"term": end, "now": f"new_{end}", "fate": f"{end}_fate"}
-            ),
-            on=end,
-            maintain_order="left",
-        )
+    followers = followers_between((revision.source, revision.target), (check.source, check.target))
+    repair = plan_repair(keeping.settled(revision), followers)
     progress("Scoring the links that may have drifted", 0.5)
-    planned = with_doubts(decide(plan).plan, check)
+    planned = with_doubts(repair.plan, _rescoring(check))
     check.key = uuid.uuid4().hex
     write_parquet(planned, linkset.table(check.key))
     check.summary = Repair(planned).summary() | {"doubtful": planned.filter("newly_doubted").height}
@@ -84,7 +78,23 @@ def make_plan(progress: Progress, *, pk: int) -> str:
     return linkset.get_absolute_url()
 
 
+def _rescoring(check: Check) -> Rescoring | None:
+    """Gives the linkset's rule on the check's versions, or None if it has no rule or lacks a version."""
+    result, source, target = check.revision.result, check.source, check.target
+    if not (result and source and target):
+        return None
+
+    def score(pairs: pl.DataFrame) -> pl.Series:
+        # On all entities, since a score may depend on the whole data.
+        data = results.data_of({"source": source, "target": target})
+        prefixes = dict(result.run.revision.spec.prefixes)
+        return scores_by(evaluator_for(result.interlink, data["source"], data["target"], prefixes), pairs)
+
+    return Rescoring(score, result.interlink.accept)
+
+
 def changes_anything(check: Check) -> bool:
+    """Says whether applying the check's plan would change a link, or the versions that the linkset joins."""
     revision = check.revision
     moved_on = (check.source_id, check.target_id) != (revision.source_id, revision.target_id)
     return moved_on or bool(check.summary["deleted"] or check.summary["rewritten"])

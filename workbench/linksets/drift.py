@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from evolution.repair import DRIFTED, ENDS
+from evolution.repair.fates import DRIFTED, ENDS
 from triples.reading import scan
 from workbench.datasets.aligned import Row, Side, align
 from workbench.datasets.lookup import described

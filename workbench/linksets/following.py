@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from evolution.repair import HELD, Step, follow
+from evolution.repair.fates import HELD, Step, follow
 from workbench.changes import results as comparisons
 from workbench.changes.comparing import comparison_of
 from workbench.changes.models import Comparison

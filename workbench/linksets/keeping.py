@@ -10,13 +10,13 @@ from django.db import transaction
 from django.http import Http404
 
 from evolution.repair import ENDS, TRIPLE
-from linking.decisions import single_ends, standing_accepts, undirected
+from linking.decisions import Effect, effect_on_links, single_ends
 from linking.evaluation import PAIR
 from linking.exports import as_linkset
 from linking.spec import SAME_AS
 from triples.reading import scan
 from triples.write import write_parquet
-from workbench.caching import Indexed, Recent, Rows
+from workbench.caching import Indexed, Recent
 from workbench.datasets.lookup import catalogued
 from workbench.datasets.models import Version
 from workbench.datasets.pairs import labelled
@@ -111,18 +111,6 @@ class Loaded:
         return Indexed(labelled(self.links.table.lazy(), *ends_of(self.revision)).collect())
 
 
-@dataclass(frozen=True)
-class Effect:
-    """What today's decisions do to a revision."""
-
-    dropped: Rows
-    added: pl.DataFrame
-
-    def on(self, links: pl.DataFrame) -> Rows:
-        """The rows that remain."""
-        return np.delete(np.arange(links.height), self.dropped)
-
-
 _revisions: Recent[Loaded] = Recent(16, 3_000_000, lambda loaded: len(loaded.links))
 _effects: Recent[Effect] = Recent(16)
 _in_doubt: Recent[int] = Recent(1000)
@@ -133,7 +121,7 @@ def load(revision: LinksetRevision) -> Loaded:
 
 
 def with_labels(links: pl.DataFrame, revision: LinksetRevision) -> pl.DataFrame:
-    """As `labelled`, for a few links."""
+    """Adds source_label and target_label to a few links (source, target), by looking each end up."""
     for end, version in zip(ENDS, ends_of(revision), strict=True):
         labels = catalogued(version, links[end]).select(
             pl.col("resource").alias(end), pl.col("label").alias(f"{end}_label")
@@ -143,7 +131,11 @@ def with_labels(links: pl.DataFrame, revision: LinksetRevision) -> pl.DataFrame:
 
 
 def ends_of(revision: LinksetRevision | Check) -> tuple[Version, Version]:
-    """Where to look up the names of both ends. One that is not here is looked up in vain in the other."""
+    """Gives the versions in which to look up the labels of sources and of targets.
+
+    An end whose dataset is not in the project gets the other end's version, so that callers need no special
+    case. Raises `Http404` if neither end has a version.
+    """
     either = revision.source or revision.target
     if either is None:
         raise Http404
@@ -151,50 +143,31 @@ def ends_of(revision: LinksetRevision | Check) -> tuple[Version, Version]:
 
 
 def settled(revision: LinksetRevision) -> pl.DataFrame:
-    """The revision's links as today's decisions leave them. Those that only a person made are `decided`."""
+    """Gives the revision's links as today's decisions leave them.
+
+    The columns are source, link_type, target, score, held, doubt, and `decided`: only a person made the link.
+    """
     links, effect = load(revision).links.table, effect_on(revision)
     return pl.concat([links[effect.on(links)], effect.added], how="diagonal")
 
 
 def effect_on(revision: LinksetRevision) -> Effect:
+    """Gives what today's decisions do to the revision's links, and remembers it until the next decision."""
     return _effects.get(revision.key, lambda: _effect(revision), ledger.revision(revision.linkset.ledger_id))
 
 
 def _effect(revision: LinksetRevision) -> Effect:
-    decisions, result = ledger.standing(revision.linkset.ledger_id), revision.result
-    # No other link can change than those that share an end with a decision, or that one had made.
-    loaded, terms = load(revision), pl.concat(decisions.select(PAIR).get_columns())
-    rows = np.union1d(loaded.links.rows(source=terms, target=terms), loaded.links.table["decided"].arg_true())
-    links = loaded.links.table[rows].with_columns(row=rows)
-    if result and result.report["duplicates"]:
-        decisions = undirected(decisions, links)
-    known = decisions.join(
-        links.select(*PAIR, known=True).unique(), on=PAIR, how="left", maintain_order="left"
+    """Hands the revision's links, its rule's limits and its ledger's decisions to `effect_on_links`."""
+    loaded, result = load(revision), revision.result
+    return effect_on_links(
+        loaded.links.table,
+        ledger.standing(revision.linkset.ledger_id),
+        ends=single_ends(result.interlink) if result else [],
+        duplicates=bool(result and result.report["duplicates"]),
+        usual_type=result.link_type if result else loaded.usual_type,
+        dangles=lambda pairs: dangles(pairs, revision.source, revision.target),
+        find=loaded.links.rows,
     )
-    decisions = known.filter(
-        pl.col("known").is_not_null() | ~dangles(known, revision.source, revision.target)
-    )
-    ends = single_ends(result.interlink) if result else []
-    accepted = standing_accepts(decisions, ends).select(PAIR)
-
-    # An accepted pair takes the type of the link that it replaces, or else the commonest.
-    types = links.select("source", "link_type").unique("source", keep="first")
-    usual = result.link_type if result else loaded.usual_type
-    added = accepted.join(links, on=PAIR, how="anti", maintain_order="left")
-    added = added.join(types, on="source", how="left", maintain_order="left")
-    added = added.with_columns(pl.col("link_type").fill_null(usual), held=False, decided=True)
-
-    decision, in_doubt = pl.col("decision"), pl.col("doubt").is_not_null()
-    displaced = pl.any_horizontal(
-        pl.col("decided"),
-        decision.eq_missing("reject"),
-        decision.eq_missing("unsure") & ~in_doubt,
-        in_doubt & pl.col("source").is_in(added["source"].implode()),
-        *(pl.col(end).is_in(accepted[end].implode()) for end in ends),
-    )
-    judged = links.join(decisions.select(*PAIR, "decision"), on=PAIR, how="left", maintain_order="left")
-    kept = judged.filter(pl.struct(PAIR).is_in(accepted.to_struct().implode()) | ~displaced)
-    return Effect(np.setdiff1d(rows, kept["row"]), added)
 
 
 def current(linkset: Linkset) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from evolution.repair import ENDS, TRIPLE, Repair
-from evolution.repair_files import write_patch
+from evolution.repair.files import write_patch
 from linking.evaluation import PAIR
 from linking.linksets import LINK_FORMATS, About, write_links
 from triples.errors import InputError

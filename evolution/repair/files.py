@@ -1,4 +1,4 @@
-"""What `repair` reads and writes."""
+"""Reading and writing the files of the command `moorline repair`."""
 
 import json
 from collections.abc import Sequence
@@ -8,7 +8,8 @@ from pathlib import Path
 import polars as pl
 
 from evolution.classify import CLASSES
-from evolution.repair import ENDS, TRIPLE, Repair, Step
+from evolution.repair.fates import ENDS, Step
+from evolution.repair.planning import TRIPLE, Repair
 from linking.linksets import About, read_links, write_links
 from linking.linksets.fitting import End, bases_in, read_fitted
 from linking.linksets.model import refuse
@@ -23,8 +24,10 @@ from triples.write import write_csv
 
 @dataclass(frozen=True)
 class RepairInput:
-    links: pl.DataFrame
-    bases: tuple[str, str]
+    """Holds the arguments for `repair`, and what to tell the user about the files that they came from."""
+
+    links: pl.DataFrame  # source, link_type, target, score and positive, among others
+    bases: tuple[str, str]  # of the rows of a table, at the source and at the target
     steps: dict[str, list[Step]]  # for each end that may have changed
     notes: list[Problem]
 
@@ -32,7 +35,10 @@ class RepairInput:
 def read_repair(
     links: Path, changes: Sequence[Path], side: str | None, bases: tuple[str, str]
 ) -> RepairInput:
-    """`side` is the end that changed: source, target, both, or None if the IRIs are to show it."""
+    """Reads a linkset, and the folders that `diff` wrote, oldest first.
+
+    `side` is the end that changed: source, target, both, or None if the IRIs are to show it.
+    """
     written = read_links(links, source_base=bases[0], target_base=bases[1])
     bases = bases_in(written, bases)
     base_of = dict(zip(ENDS, bases, strict=True))
@@ -59,7 +65,7 @@ def read_repair(
 
 
 def read_step(folder: Path, base: str) -> Step:
-    """From the changes.csv and review.csv that `diff` wrote. `base` is that of a table's rows."""
+    """Reads the changes.csv and review.csv that `diff` wrote. `base` is that of a table's rows."""
     if folder.is_file() and is_archive(folder):
         with unpacked(folder) as inner:
             found = [file for file in files_in(inner) if file.name == "changes.csv"]
@@ -67,14 +73,18 @@ def read_step(folder: Path, base: str) -> Step:
                 return read_step(found[0].parent, base)
     if not (folder / "changes.csv").is_file():
         raise InputError("has no changes.csv. Give the folder that diff wrote.", str(folder))
-    changes = _table(folder / "changes.csv", ["type", "old", "new"], base)
+    changes = _table(folder / "changes.csv", ["type", "old", "new"], base, optional=["confidence"])
     unknown = ~pl.col("type").is_in(CLASSES).fill_null(False)
     refuse(changes, unknown, "type", f"“{{}}” is not one of {', '.join(CLASSES)}.", "changes.csv")
+    # Only a merged or a split resource is removed with a confidence, and a merged one has a `new`.
+    split = (pl.col("type") == "removed") & pl.col("new").is_null() & pl.col("confidence").is_not_null()
+    changes = changes.select("type", "old", "new", split=split)
     review = folder / "review.csv"
     return Step(changes, _table(review, ["old"], base)["old"] if review.exists() else changes["old"].clear())
 
 
-def _table(path: Path, columns: list[str], base: str) -> pl.DataFrame:
+def _table(path: Path, columns: list[str], base: str, optional: Sequence[str] = ()) -> pl.DataFrame:
+    """Reads the `columns` (as terms, but for `type`), the `optional` ones as text, and each row's `line`."""
     rows, lines = under_header(read_cells(path, TableOptions()), TableOptions())
     rows = pl.DataFrame({column.name.lower(): column for column in rows})
     if absent := [name for name in columns if name not in rows]:
@@ -83,11 +93,12 @@ def _table(path: Path, columns: list[str], base: str) -> pl.DataFrame:
         pl.col(name).str.to_lowercase() if name == "type" else from_written(pl.col(name), base)
         for name in columns
     )
-    return rows.select(read).with_columns(line=lines)
+    others = (rows[name] if name in rows else pl.lit(None, pl.String).alias(name) for name in optional)
+    return rows.select(read).with_columns(*others, line=lines)
 
 
 def write_patch(deleted: pl.DataFrame, inserted: pl.DataFrame, path: Path) -> None:
-    """A SPARQL Update that makes the same repair in a store."""
+    """Writes a SPARQL Update that deletes and inserts these links (source, link_type, target) in a store."""
     with writing(path) as partial, partial.open("wb") as stream:
         for opening, links in ((b"DELETE DATA {\n", deleted), (b"} ;\nINSERT DATA {\n", inserted)):
             stream.write(opening)
@@ -99,7 +110,7 @@ def write_patch(deleted: pl.DataFrame, inserted: pl.DataFrame, path: Path) -> No
 
 
 def write_repair(repair: Repair, folder: Path, source_base: str, target_base: str) -> None:
-    """Write links.nt, links.csv, to-check.csv, repair.ru and summary.json."""
+    """Writes links.nt, links.csv, to-check.csv, repair.ru and summary.json."""
     about = About(source_base=source_base, target_base=target_base)
     write_links(repair.links, folder / "links.nt", "ntriples", about)
     write_links(repair.links, folder / "links.csv", "csv", about)
