@@ -59,22 +59,25 @@ def worth_asking(ranked: pl.DataFrame, *, duplicates: bool) -> pl.Series:
 
 
 def weakness(pairs: pl.DataFrame, found: Estimates, entities: int) -> list[str]:
-    """Says so if the evidence is weak."""
-    links, doubtful = ((pairs["status"] == status).sum() for status in ("accepted", "review"))
-    asked = f" {doubtful:,} doubtful {'pair goes' if doubtful == 1 else 'pairs go'} to review." * bool(
-        doubtful
-    )
+    """Says so if the evidence is weak, and if the cardinality may be the cause."""
+    links, said = (pairs["status"] == "accepted").sum(), []
+    asked = " The doubtful pairs go to review." * ("review" in pairs["status"])
     if links < min(FEW_LINKS, entities / 2):
-        return [
-            "The evidence is weak: few pairs or none are clearly the same. The two sides may have little in "
-            f"common, or describe it in different words.{asked}"
-        ]
-    if min(found.precision, found.recall) < WEAK:
-        return [
+        said.append(
+            "The evidence is weak: few pairs or none are clearly the same. There may be no more, or they may "
+            f"be described in different words.{asked}"
+        )
+    elif min(found.precision, found.recall) < WEAK:
+        said.append(
             f"The evidence is weak: about {found.precision:.0%} of the links should be right, and they are "
             f"at most about {found.recall:.0%} of all there are.{asked}"
-        ]
-    return []
+        )
+    if pairs.filter(status="outranked")["score"].sum() > max(FEW_LINKS, links / 4):
+        said.append(
+            "Many entities have several equally good partners. If that is as it should be, choose a "
+            "cardinality that allows several links."
+        )
+    return said
 
 
 def remarks(interlink: Interlink, evaluator: Evaluator) -> list[str]:

@@ -15,7 +15,8 @@ from linking.rule import walk
 from linking.running import Run
 from linking.spec import Interlink
 from linking.suggestion.caution import cautious
-from linking.suggestion.fitting import LEVELS, Candidates, Mask, Model, fit, regress
+from linking.suggestion.fitting import Model, fit, regress
+from linking.suggestion.shortlist import LEVELS, Candidates, Mask
 from linking.suggestion.study import SAMPLE, Study, own_rule, study
 from triples.progress import Progress, portion
 

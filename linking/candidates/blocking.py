@@ -14,6 +14,7 @@ from linking.evaluator import Evaluator
 from linking.operators import METRICS
 from linking.operators.bags import Bags, encoded, folded
 from linking.operators.declaration import Rows
+from linking.operators.metrics.neighbours import LINKED_NEIGHBOURS
 from linking.pairs import Pairs
 from linking.rule import Compare, Side, side_of, walk
 from triples.nearest import trigram_vectors
@@ -32,7 +33,8 @@ def fields(evaluator: Evaluator) -> list[Field]:
         for node in walk(evaluator.rule.root)
         if isinstance(node, Compare) and side_of(node.inputs[0]) is not side_of(node.inputs[1])
     ]
-    nodes = [node for node in nodes if not METRICS[node.metric].likely]
+    # The IRIs that `linkedNeighbours` takes only say whose neighbours are meant.
+    nodes = [node for node in nodes if node.metric != LINKED_NEIGHBOURS.id]
     nodes = [node for node in nodes if node.indexing] or nodes
     found = []
     for node in {(frozenset(node.inputs), node.submetric): node for node in nodes}.values():
@@ -79,9 +81,13 @@ def likely_pairs(evaluator: Evaluator, accept: float | None) -> tuple[Pairs, int
 
 
 def _proposed(evaluator: Evaluator) -> Iterator[Pairs]:
-    """The pairs of those metrics that can name their own nearest values."""
+    """The pairs of those metrics that can name their own nearest values, unless the data is large."""
+    if max(len(evaluator.source), len(evaluator.target)) > 2 * SMALL:
+        return
     for node in walk(evaluator.rule.root):
-        if isinstance(node, Compare) and node.indexing and (likely := METRICS[node.metric].likely):
+        if not isinstance(node, Compare) or side_of(node.inputs[0]) is side_of(node.inputs[1]):
+            continue
+        if node.indexing and (likely := METRICS[node.metric].likely):
             left, right = evaluator.values(node)
             i, j = likely(left.tokens, right.tokens, **evaluator.arguments(node))
             near = sparse.csr_array((np.ones(len(i), bool), (i, j)), (len(left.tokens), len(right.tokens)))

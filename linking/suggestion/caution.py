@@ -5,10 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from linking.confidence import FEW_LINKS
-from linking.suggestion.fitting import Candidates, Mask, Model
+from linking.operators.declaration import Floats
+from linking.suggestion.fitting import Model
 from linking.suggestion.pool import Role
+from linking.suggestion.shortlist import Candidates, Mask
 
 CONFLICT = 0.25  # how far below what nearly all links score a conflict lies
+WHOLLY = 0.5  # the score below which two names are wholly different
+APART = 0.3  # by which two kinds of pair differ in their mean score
 SURE, STRICTEST = 0.99, 0.999
 ASKED = 20  # doubtful pairs that go to review in any case, unless they are fainter than this:
 FAINTEST = 0.005
@@ -36,27 +40,47 @@ def cautious(model: Model, found: Candidates, matches: Mask) -> Model:
 def _vetoes(found: Candidates, linked: Mask, matches: Mask) -> tuple[tuple[int, float], ...]:
     """The comparisons in which a conflict prevents a link, and the score below which there is one.
 
-    Another class always does, if most links agree in theirs. Another name or number does where names are
-    clean: with no misspelt names among the links, one that is wholly different is no misspelling either.
+    Another class does, if most links agree in theirs. Another name or number does where names are clean:
+    with no misspelt names among the links, one that is wholly different is no misspelling either. It also
+    does where the links that have such a conflict are of another kind than the rest.
     """
     usual = {}
     for row, role in enumerate(found.roles):
         seen = found.scores[row, linked & ~np.isnan(found.scores[row])]
-        if role in (Role.NAME, Role.NUMBERS, Role.CLASS) and len(seen) >= FEW_LINKS:
+        if role in (Role.NAME, Role.NUMBERS, Role.CONFLICT, Role.CLASS) and len(seen) >= FEW_LINKS:
             usual[row] = float(np.quantile(seen, 0.2))
     least = {row: round(score - CONFLICT, 2) for row, score in usual.items() if score > 1 - CONFLICT}
     calm = linked.copy()
     for row, score in least.items():
-        calm &= ~(found.scores[row] < score)
+        if found.roles[row] is not Role.CONFLICT:  # a badly misspelt word is a conflict too
+            calm &= ~(found.scores[row] < score)
     clean = all(
         row in least and np.sum(calm & (found.scores[row] < score - 0.05)) <= linked.sum() / 100
         for row, score in usual.items()
         if found.roles[row] is Role.NAME
     )
+    vetoes = {row: score for row, score in least.items() if clean or found.roles[row] is Role.CLASS}
+    for row in usual.keys() - vetoes.keys():
+        if found.roles[row] is not Role.CLASS and _another_kind(found, linked, found.scores[row]):
+            vetoes[row] = WHOLLY
     return tuple(
         (row, score)
-        for row, score in least.items()
-        if (clean or found.roles[row] is Role.CLASS)
-        and (found.scores[row, linked] < score).any()
-        and not (found.scores[row, matches] < score).any()
+        for row, score in sorted(vetoes.items())
+        if (found.scores[row, linked] < score).any() and not (found.scores[row, matches] < score).any()
     )
+
+
+def _another_kind(found: Candidates, linked: Mask, scores: Floats) -> bool:
+    """Whether the links that conflict in a name are look-alikes, such as the members of one household.
+
+    An error in a name leaves most other values alone, and is the exception among duplicates.
+    """
+    conflicting, agreeing = linked & (scores < WHOLLY), linked & (scores >= WHOLLY)
+    if found.duplicates and conflicting.sum() > agreeing.sum():
+        return True
+    apart = []
+    for values in found.of(Role.VALUE, Role.FIELD):
+        seen = [values[pairs & ~np.isnan(values)] for pairs in (agreeing, conflicting)]
+        if min(map(len, seen)) >= FEW_LINKS:
+            apart.append(seen[0].mean() - seen[1].mean() > APART)
+    return 4 * sum(apart) > len(apart)

@@ -1,5 +1,6 @@
 """What each side can be compared on: its entities' own names first, and then their other values."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +10,10 @@ from linking.candidates.batching import sample
 from linking.entities import Entities
 from linking.evaluator import Evaluator
 from linking.operators.bags import threaded
+from linking.operators.metrics.places import WKT
 from linking.operators.transforms.plain import last_parts
 from linking.profiling import SAMPLE, Kind, PathProfile, profile
-from linking.rule import Input, Params, Path, Side, Step, Transform
+from linking.rule import Input, Params, Path, Side, Step, Transform, walk
 from linking.suggestion.spelling import spelling_for
 from triples.errors import InputError
 from triples.naming import is_main_name, is_name_part, is_other_name, words_in
@@ -41,6 +43,7 @@ class Described:
     main: tuple[Input, ...]  # those inputs of the name that are no synonyms
     others: list[Field]  # the most telling first
     classes: Path | None  # if its entities are not all of the same classes
+    place: Input | None  # its coordinates
 
     @property
     def fields(self) -> list[Field]:
@@ -104,7 +107,25 @@ def _described(
             heading = " ".join(words_in(_predicates(each.path)[-1]))
             others.append(Field((each.path,), each.kind, heading, _is_part(each)))
     name = Field(tuple(names), kind, "name", names=True) if names else None
-    return Described(name, tuple(main), others, classes)
+    place = _place(found)
+    placing = {each for each in walk(place) if isinstance(each, Path)} if place else set()
+    rest = [field for field in others if field.read[0] not in placing]
+    return Described(name, tuple(main), rest if name or rest else others, classes, place)
+
+
+def _place(found: list[PathProfile]) -> Input | None:
+    """Points as `wgs84` reads them: from a latitude and a longitude, or from well-known text."""
+    by_heading = {"".join(words_in(_predicates(each.path)[-1])): each for each in found[::-1]}
+    north, east = (
+        next((each.path for heading, each in by_heading.items() if re.fullmatch(pattern, heading)), None)
+        for pattern in (
+            r"(?:decimal|geo)?lat(?:itude)?(?:deg)?",
+            r"(?:decimal|geo)?(?:long?|lng|longitude)(?:deg)?",
+        )
+    )
+    if north and east:
+        return Transform("concat", (north, east), (("glue", " "),))
+    return next((each.path for each in found if re.match(WKT, each.samples[0])), None)
 
 
 def _with_whole_name(own: Described, other: Described) -> Described:

@@ -6,24 +6,20 @@ than chance allows. And their entities are free, where a stranger's often has a 
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import expit
 
 from linking.operators.competing import chance_of, claims_on, odds_of, others, room
 from linking.operators.declaration import Floats, Rows
-from linking.pairs import Pairs
 from linking.rivals import LEAST_ODDS
 from linking.suggestion.pool import Role
+from linking.suggestion.shortlist import LEVELS, Candidates, Mask
 
-Mask = NDArray[np.bool_]
-
-LEVELS = np.array([0, 0.2, 0.35, 0.5, 0.62, 0.74, 0.85, 0.97, 1])  # at which scores are counted
 KNEE = 6  # the level from which scores earn more and more of a bonus for agreeing exactly
 # The points of a score are a base, a slope, and that bonus.
 SHAPE = np.column_stack([np.ones(len(LEVELS)), LEVELS, np.interp(LEVELS, [LEVELS[KNEE], 1], [0, 1])])
+UNLIKE = np.interp(LEVELS, [0, LEVELS[KNEE]], [1, 0])
 # Before the data is seen, so many matches are imagined, with these shares by level, and these strangers.
 IMAGINED = 8
 USUAL = np.array([0.016, 0.02, 0.028, 0.042, 0.056, 0.073, 0.093, 0.122, 0.55])
@@ -38,68 +34,8 @@ CROWDING = 0.5
 NAMES_SHARE, NAMES_MOST, NAMES_GAIN = 1.3, 1.5, 2.0
 LEEWAY = 0.5  # how far a comparison's weight is expected to stray from its share of the evidence
 ANCHOR = 0.95  # the least that a pair counts for which is known to be a match
+EQUAL = 1.0  # the least log odds of two equal rows of one dataset
 FIRST_AGAIN = 0.05  # how readily an entity takes a second link where it may, until the data tells
-
-
-@dataclass(frozen=True, eq=False)
-class Candidates:
-    """Pairs that look alike, and their scores."""
-
-    pairs: Pairs
-    scores: Floats  # a row for each comparison, from 0 to 1. NaN is missing.
-    roles: tuple[Role, ...]  # of the comparisons
-    sizes: tuple[int, int]  # the entities of each side
-    several: tuple[bool, bool]  # whether a source may have several links, and whether a target may
-    duplicates: bool
-
-    def of(self, *roles: Role) -> Floats:
-        """The scores of the comparisons with these roles."""
-        return self.scores[[role in roles for role in self.roles]]
-
-    @cached_property
-    def likeness(self) -> Floats:
-        """Each pair's mean score."""
-        present = ~np.isnan(self.scores)
-        return np.asarray(np.nansum(self.scores, axis=0) / np.maximum(present.sum(axis=0), 1))
-
-    @cached_property
-    def namesakes(self) -> Mask:
-        """The pairs that alone share a name, and conflict in nothing."""
-        alike = (self.of(Role.NAME) == 1).all(axis=0) & (Role.NAME in self.roles) & (not self.duplicates)
-        first, second = (np.bincount(end, alike)[end] == 1 for end, _ in self.pairs.both_ways())
-        conflict = (self.of(Role.VALUE, Role.NUMBERS, Role.CLASS) < 0.9).any(axis=0)
-        return np.asarray(alike & first & second & ~conflict)
-
-    @cached_property
-    def _steps(self) -> list[tuple[Rows, Floats, Floats]]:
-        """For each comparison and pair: the level below its score, its share in that, and in the next."""
-        steps = []
-        for row in self.scores:
-            known, present = np.nan_to_num(row), ~np.isnan(row)
-            below = np.minimum(np.searchsorted(LEVELS, known, side="right") - 1, len(LEVELS) - 2)
-            upper = (known - LEVELS[below]) / np.diff(LEVELS)[below]
-            steps.append((below, (1 - upper) * present, upper * present))
-        return steps
-
-    def counted(self, weights: Floats) -> Floats:
-        """For each comparison and level, the weight of the pairs that score there."""
-        size = len(LEVELS)
-        return np.array(
-            [
-                np.bincount(below, lower * weights, size) + np.bincount(below + 1, upper * weights, size)
-                for below, lower, upper in self._steps
-            ],
-            np.float64,
-        )
-
-    @cached_property
-    def totals(self) -> Floats:
-        return self.counted(np.ones(len(self.pairs)))
-
-    def earned(self, points: Floats) -> Floats:
-        """For each comparison and pair, what it earns, given the points at each level."""
-        steps = zip(points, self._steps, strict=True)
-        return np.array([own[below] * lower + own[below + 1] * upper for own, (below, lower, upper) in steps])
 
 
 @dataclass(frozen=True)
@@ -154,11 +90,23 @@ def _fit_partners(found: Candidates, matches: Mask, strangers: Mask) -> Model:
         crowding = min(-NAMES_SHARE * np.log(free), NAMES_MOST) if names_only else 0
         lift = crowding - np.log(free)
         model = Model(points * weights[:-1, None], float(start + weights[-1] + lift), again)
-        chances, claims = _contest(found, start + lift + weights @ design, again)
+        exact = float(examples @ found.namesakes / max(examples.sum(), 1))
+        chances, claims = _contest(found, _sparing(model, found, crowding, exact).log_odds(found), again)
         again, free = _freedom(found, chances, claims)
-    return replace(
-        model, prior=model.prior + (NAMES_GAIN - crowding if names_only else -CROWDING * np.log(free))
-    )
+    if not names_only:
+        return replace(model, prior=model.prior - CROWDING * np.log(free))
+    return _sparing(replace(model, prior=model.prior + NAMES_GAIN - crowding), found, NAMES_GAIN, exact)
+
+
+def _sparing(model: Model, found: Candidates, gain: float, exact: float) -> Model:
+    """Takes the gain back from the pairs that do not deserve the benefit of the doubt.
+
+    These differ in a field in which matches agree. Or their names conflict, which counts the more,
+    the more of the matches agree exactly.
+    """
+    taken = gain * found.telling / max(found.telling.sum(), 1)
+    taken[[role is Role.CONFLICT for role in found.roles]] = gain * exact / 2
+    return replace(model, points=model.points - taken[:, None] * UNLIKE)
 
 
 def _fit_duplicates(found: Candidates, matches: Mask, strangers: Mask) -> Model:
@@ -172,7 +120,11 @@ def _fit_duplicates(found: Candidates, matches: Mask, strangers: Mask) -> Model:
         prior = np.log((examples.sum() + 0.01) / max(rest.sum(), 1))
         model = Model(_points(found, examples, rest) * shares[:, None], float(prior), (1, 1))
         chances = chance_of(model.log_odds(found))
-    return model
+    # However little there is to compare, rows that agree in all of it are more likely duplicates than not.
+    equal = model.log_odds(found)[found.likeness > 0.99]
+    return (
+        replace(model, prior=model.prior + max(EQUAL - float(np.median(equal)), 0)) if len(equal) else model
+    )
 
 
 def _names_first(found: Candidates, chances: Floats) -> Floats:
@@ -192,7 +144,11 @@ def _points(found: Candidates, examples: Floats, rest: Floats | None = None) -> 
     ratios = np.log(_each_summing_to_one(matched) / _each_summing_to_one(others_))
     lines = np.linalg.lstsq(SHAPE, ratios.T, rcond=None)[0]
     lines[1:] = np.maximum(lines[1:], 0)  # being more alike never counts against a pair
-    return np.asarray((SHAPE @ lines).T)
+    points = (SHAPE @ lines).T
+    # Having no conflict says nothing that the comparison of the names has not.
+    conflicts = [role is Role.CONFLICT for role in found.roles]
+    points[conflicts] = np.minimum(points[conflicts, :1], 0) * UNLIKE
+    return np.asarray(points)
 
 
 def _each_summing_to_one(rows: Floats) -> Floats:

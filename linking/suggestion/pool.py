@@ -21,6 +21,7 @@ MAX_SEEDS = 600
 ALIGNED = 0.3  # the least affinity of two fields that are compared
 LEAST_GAIN = 0.02
 YEARS = "10"  # apart, at which two years have nothing in common
+KILOMETRES = "10"  # and two places
 IRIS = Path(Side.SOURCE), Path(Side.TARGET)
 NEIGHBOURS = Compare("linkedNeighbours", IRIS)
 
@@ -30,9 +31,11 @@ class Role(Enum):
 
     NAME = auto()  # the entity's own name, a part of it, or an id that both sides use
     NUMBERS = auto()  # those in a name
+    CONFLICT = auto()  # whether each name has a word that the other lacks
     CLASS = auto()
     VALUE = auto()  # a short value, in which a difference is a conflict
-    TEXT = auto()  # in which two descriptions of one thing often differ
+    FIELD = auto()  # a longer value, in which two descriptions of one thing often differ
+    TEXT = auto()  # the text of the names, or of all the values
     HINT = auto()  # which may or may not be worth anything
 
 
@@ -55,7 +58,7 @@ def finders(sides: Sides) -> list[Compare]:
     if source.name and target.name:
         found.append(_everything(sides, [source.name], [target.name]))
     return list(
-        dict.fromkeys(found + [clue.node for clue in _by_iri(sides) if isinstance(clue.node, Compare)])
+        dict.fromkeys(found + [clue.node for clue in _without_words(sides) if isinstance(clue.node, Compare)])
     )
 
 
@@ -69,9 +72,12 @@ def _everything(sides: Sides, source: Sequence[Field], target: Sequence[Field]) 
     return Compare("tfidf", (merged(source), merged(target)))
 
 
-def _by_iri(sides: Sides) -> Iterator[Clue]:
+def _without_words(sides: Sides) -> Iterator[Clue]:
     if sides.keyed:
         yield Clue(Compare("equality", (sides.spelt(IRIS[:1]), sides.spelt(IRIS[1:]))), Role.NAME)
+    if sides.source.place and sides.target.place:
+        reach = ("unit", "km"), ("threshold", KILOMETRES)
+        yield Clue(Compare("wgs84", (sides.source.place, sides.target.place), reach), Role.VALUE)
     if sides.neighbourly:
         yield Clue(NEIGHBOURS, Role.HINT)
 
@@ -87,7 +93,7 @@ def pool(evaluator: Evaluator, sides: Sides, seeds: Pairs) -> list[Clue]:
     if source.classes and target.classes:
         first, second = (Transform("stripUriPrefix", (each,)) for each in (source.classes, target.classes))
         clues.append(Clue(Compare("contained", (first, second), indexing=False), Role.CLASS))
-    return [*clues, *_by_iri(sides)]
+    return [*clues, *_without_words(sides)]
 
 
 def _by_fields(evaluator: Evaluator, sides: Sides, seeds: Pairs) -> Iterator[Clue]:
@@ -101,6 +107,9 @@ def _by_fields(evaluator: Evaluator, sides: Sides, seeds: Pairs) -> Iterator[Clu
     headed = np.array([[first.heading == second.heading for second in fields[1]] for first in fields[0]])
     gains[headed] = np.maximum(gains[headed], LEAST_GAIN)
     affinity = 2 * gains + _vocabulary(left, right, shape) / 2 + headed / 2
+    dates = [[at for at, field in enumerate(own) if field.kind is Kind.DATE] for own in fields]
+    if len(dates[0]) == len(dates[1]) == 1:
+        affinity[dates[0], dates[1]] += ALIGNED
     if named := bool(sides.source.name and sides.target.name):
         affinity[0, 0] = np.inf
     aligned = [(fields[0][row], fields[1][column]) for row, column in _best_pairs(affinity)]
@@ -192,9 +201,10 @@ def _comparisons(
     elif Kind.IRI not in kinds and _share(values, r"^[^\s\p{Han}]+$") > 0.9:
         yield by("levenshtein", Role.NAME if names else Role.VALUE)
     elif not names:
-        yield by("tfidf", Role.TEXT)
+        yield by("tfidf", Role.FIELD)
     else:
         yield by("sameWords", Role.NAME)
+        yield by("noConflict", Role.CONFLICT, first=False)
         if max(bags.counts.max(initial=0) for bags in values) > 1:
             # Split into words, each name is compared alone. Together they would hide the one that matches.
             first, second = (Transform("tokenize", (each,)) for each in inputs)

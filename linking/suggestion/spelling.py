@@ -1,4 +1,4 @@
-"""How two sides' values are brought to one spelling: which script, and which values only fill a gap."""
+"""How two sides' values are brought to one spelling: script, plurals, and values that only fill a gap."""
 
 from collections.abc import Sequence
 
@@ -19,6 +19,7 @@ SCRIPTS = (
     r"\p{Arabic}",
     r"[\p{L}--\p{Latin}--\p{Cyrillic}--\p{Greek}--\p{Han}--\p{Hiragana}--\p{Katakana}--\p{Arabic}]",
 )
+PLURAL = 0.3  # the share of names that end in s, from which they are taken for plurals
 STANDS_OUT = 8  # times as often as any other value, which no real one comes
 
 
@@ -26,6 +27,9 @@ def spelling_for(source: Sequence[Bags], target: Sequence[Bags]) -> Params:
     """The parameters of `plainText`, given the values of each side's paths, with its names first."""
     placeholders = sorted({value for bags in (*source, *target) for value in _placeholders(bags)})
     params = [("transliterate", "true")] if _scripts_differ(source, target) else []
+    names = (bags.tokens for side in (source, target) for bags in side[:1])
+    if any(each.str.contains(r"[^s]s$").sum() > PLURAL * len(each) for each in names):
+        params.append(("singular", "true"))
     return (*params, *([("placeholders", "|".join(placeholders))] if placeholders else []))
 
 

@@ -16,8 +16,9 @@ from linking.rule import Aggregate, Compare, Points, Rule, Scale, Score
 from linking.running import finds_duplicates
 from linking.spec import Cardinality, Interlink
 from linking.suggestion.fields import describe
-from linking.suggestion.fitting import KNEE, LEVELS, Candidates, Model, ranks
+from linking.suggestion.fitting import KNEE, Model, ranks
 from linking.suggestion.pool import Clue, Role, finders, pool
+from linking.suggestion.shortlist import LEVELS, Candidates
 from triples.progress import Progress
 
 MAX_SOURCES = 20_000  # that are all studied
@@ -25,6 +26,7 @@ SAMPLE, PARTNERS = 2_000, 3  # of more, so many are, with so many likely targets
 BEST = 8  # pairs of an entity that are scored by the whole pool
 BEST_IN_SAMPLE = 3  # whose entities were chosen for being each other's best
 SHORTLIST = 20_000  # pairs that are scored by it in any case, and random ones that join those of duplicates
+REACHES = ("maxDistance", "threshold")  # the parameters that say how far apart two values score 0
 IDLE = 0.3  # points between its worst score and its best, below which a comparison is not worth reading
 
 
@@ -134,7 +136,7 @@ def _on(scale: Scale, node: Score) -> Score:
     """With the threshold at which it scores on the distance scale what it does on the other."""
     if scale is Scale.SIMILARITY or not isinstance(node, Compare):
         return node
-    return replace(node, threshold=float(dict(node.params).get("maxDistance", 1)))
+    return replace(node, threshold=float(next((value for name, value in node.params if name in REACHES), 1)))
 
 
 def _by(evaluator: Evaluator, rule: Rule) -> Evaluator:

@@ -204,3 +204,55 @@ def test_a_few_equal_rows_are_linked(files, size):
 def test_data_with_only_placeholders_gets_no_links(files):
     ours, theirs = ([("id", "name"), (f"{side}1", "Unknown"), (f"{side}2", "N/A")] for side in "ab")
     assert suggested(files(ours, theirs))[0].links.is_empty()
+
+
+@pytest.mark.parametrize("columns", [("name",), ("given", "family")])
+def test_the_members_of_a_household_are_no_duplicates(files, columns):
+    given, rows = words(400, 3), [("id", *columns, "address", "postcode")]
+    for home, (family, street) in enumerate(zip(words(200, 1), words(200, 2), strict=True)):
+        members = [given[home], *[given[200 + home]] * (home < 60), *[given[home]] * (home >= 190)]
+        for at, member in enumerate(members):
+            name = (member, family) if len(columns) == 2 else (f"{member} {family}",)
+            rows.append((f"{home}-{at}", *name, f"{home} {street} Road", f"AB{home} {home % 7}CD"))
+    assert local(suggested(files(rows))[0].links) == {(f"{home}-0", f"{home}-1") for home in range(190, 200)}
+
+
+def test_equal_names_are_duplicates_if_there_is_nothing_else(files):
+    rng, given, family = random.Random(0), words(40, 1), words(40, 2)
+    names = rng.sample([f"{first} {last}" for first in given for last in family], 300)
+    (path,) = files([("id", "name"), *((f"r{at:03}", name) for at, name in enumerate(names + names[:20]))])
+    assert local(suggested([path])[0].links) >= {(f"r{at:03}", f"r{300 + at}") for at in range(20)}
+
+
+def test_namesakes_with_other_dates_are_not_linked(files):
+    given, family = words(100, 1), words(100, 2)
+    names = [f"{first} {last}" for first, last in zip(given, family, strict=True)]
+    ours = [("id", "name", "dob"), *((f"a{at}", names[at], f"{1900 + at}-01-23") for at in range(55))]
+    theirs = [("id", "name", "born"), *((f"b{at}", names[at], f"{1750 + at}-10-14") for at in range(48, 100))]
+    assert suggested(files(ours, theirs))[0].links.is_empty()
+
+
+def test_places_with_one_name_are_told_apart_by_their_coordinates(files):
+    rng, names = random.Random(0), words(30) * 5
+    points = [(round(rng.uniform(50, 56), 4), round(rng.uniform(-4, 1), 4)) for _ in names]
+    ours = [("id", "name", "lat", "lon"), *((f"a{at}", names[at], *points[at]) for at in range(100))]
+    theirs = [("id", "name", "shape")]
+    theirs += [
+        (f"b{at}", names[at], f"POINT({points[at][1]} {points[at][0] + 0.003})") for at in range(50, 150)
+    ]
+    assert local(suggested(files(ours, theirs))[0].links) == {(f"a{at}", f"b{at}") for at in range(50, 100)}
+
+
+def test_a_plural_is_the_same_term(files):
+    terms = words(200)
+    ours = "".join(f':c{at} skos:prefLabel "iron {terms[at]}" .\n' for at in range(105))
+    theirs = "".join(f':d{at} skos:prefLabel "Iron {terms[at]}s" .\n' for at in range(95, 200))
+    assert local(suggested(files(ours, theirs))[0].links) == {(f"c{at}", f"d{at}") for at in range(95, 105)}
+
+
+def test_a_cardinality_that_does_not_fit_is_pointed_out(files):
+    names = words(30)
+    orders = [("id", "name"), *((f"a{at}", names[at % 30]) for at in range(90))]
+    customers = [("id", "name"), *((f"b{at}", name) for at, name in enumerate(names))]
+    assert "cardinality" in suggested(files(orders, customers))[0].report.warnings[-1]
+    assert suggested(files(orders, customers), "many-to-one")[0].links.height == 90

@@ -239,12 +239,13 @@ def _report(loaded: "Loaded", runs: list["Run"], as_json: bool) -> None:
     for problem in loaded.problems[:10]:
         warn(problem)
     for run in runs:
-        for reason in run.report.why_no_links:
-            warn(f"{run.interlink.id} has no links. {reason}")
+        name = f"The interlink “{run.interlink.id}”" if len(runs) > 1 else "The run"
         for warning in run.report.warnings:
-            warn(f"{run.interlink.id}: {warning}")
+            warn(f"{name}: {warning}" if len(runs) > 1 else warning)
+        for reason in run.report.why_no_links:
+            warn(f"{name} has no links. {reason}")
         if run.report.estimated_missed:
-            warn(f"{run.interlink.id} may have missed about {run.report.estimated_missed:,} links.")
+            warn(f"{name} may have missed about {run.report.estimated_missed:,} links by not comparing them.")
     figures = summary(runs)
     show(figures if as_json else {name: figures[name] for name in figures if name != "interlinks"}, as_json)
 

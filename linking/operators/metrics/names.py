@@ -1,7 +1,11 @@
 """Metrics for names and other short texts, which are compared word by word."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 from rapidfuzz.distance import OSA
 from scipy import sparse
 
@@ -64,13 +68,23 @@ def _word_likeness(words: pl.Series) -> Measure:
     return likeness
 
 
-def _names(left: pl.Series, right: pl.Series, learned: pl.DataFrame) -> Measure:
+@dataclass(frozen=True)
+class _Words:
+    """The words of one side of some pairs of values, laid end to end."""
+
+    pair: Rows
+    word: Rows  # a position in the words of both sides
+    best: Floats  # its likeness to the nearest word of the other value
+    alone: NDArray[np.bool_]  # whether no word is like it that is not more like another
+
+
+def _by_words(
+    left: pl.Series, right: pl.Series, judge: Callable[[pl.Series], Callable[[_Words, _Words], Floats]]
+) -> Measure:
+    """`judge` takes all the words, and gives the function that turns those of pairs into distances."""
     first, second = threaded(words_of, (left, right))
     words, ids = encoded(first.tokens, second.tokens)
-    rare = learned.filter(pl.col("token").is_null())["weight"].item()
-    # Squared, as a cosine would have them.
-    weights = words.replace_strict(learned["token"], learned["weight"], default=rare).to_numpy() ** 2
-    likeness = _word_likeness(words)
+    likeness, distance = _word_likeness(words), judge(words)
     # "Technik Museum" is "Technikmuseum".
     _, joined = encoded(*(each.str.to_lowercase().str.replace_all(r"[\W_]+", "") for each in (left, right)))
 
@@ -78,25 +92,57 @@ def _names(left: pl.Series, right: pl.Series, learned: pl.DataFrame) -> Measure:
         pair, row, column = crossed(first.counts, second.counts, i, j)
         a = ids[0][first.ids[first.offsets[i][pair] + row]]
         b = ids[1][second.ids[second.offsets[j][pair] + column]]
-        scores, shares = likeness(a, b), []
+        scores, sides, cells = likeness(a, b), [], []
         for counts, place, word in ((first.counts[i], row, a), (second.counts[j], column, b)):
-            at = starts(counts.astype(np.int64))[pair] + place
-            best, weight = np.zeros(counts.sum()), np.zeros(counts.sum())
-            np.maximum.at(best, at, scores)
-            weight[at] = weights[word]
-            owner = np.repeat(np.arange(len(i)), counts)
-            total = np.maximum(np.bincount(owner, weight, len(i)), 1e-9)
-            shares.append(np.bincount(owner, best * weight, len(i)) / total)
-        return np.asarray(np.sqrt(shares[0] * shares[1]))
+            at, size = starts(counts.astype(np.int64))[pair] + place, counts.sum()
+            side = _Words(
+                np.repeat(np.arange(len(i)), counts),
+                np.zeros(size, np.int64),
+                np.zeros(size),
+                np.ones(size, bool),
+            )
+            side.word[at] = word
+            np.maximum.at(side.best, at, scores)
+            sides.append(side)
+            cells.append(at)
+        for own, other in ((0, 1), (1, 0)):
+            sides[own].alone[cells[own][(scores > 0) & (scores >= sides[other].best[cells[other]])]] = False
+        return distance(*sides)
 
     in_full = in_parts(unequal, lambda i, j: first.counts[i].astype(np.int64) * second.counts[j])
 
     def measure(i: Rows, j: Rows) -> Floats:
-        distances, differ = np.zeros(len(i)), joined[0][i] != joined[1][j]
-        distances[differ] = 1 - in_full(i[differ], j[differ]).round(9)
-        return np.where((first.counts[i] > 0) & (second.counts[j] > 0), distances, np.nan)
+        distances = np.where((first.counts[i] > 0) & (second.counts[j] > 0), 0, np.nan)
+        differ = (distances == 0) & (joined[0][i] != joined[1][j])
+        distances[differ] = in_full(i[differ], j[differ]).round(9)
+        return distances
 
     return measure
+
+
+def _names(left: pl.Series, right: pl.Series, learned: pl.DataFrame) -> Measure:
+    def judge(words: pl.Series) -> Callable[[_Words, _Words], Floats]:
+        rare = learned.filter(pl.col("token").is_null())["weight"].item()
+        # Squared, as a cosine would have them.
+        weights = words.replace_strict(learned["token"], learned["weight"], default=rare).to_numpy() ** 2
+
+        def shared(side: _Words) -> Floats:
+            own = weights[side.word]
+            return np.asarray(
+                np.bincount(side.pair, side.best * own) / np.bincount(side.pair, own).clip(1e-9)
+            )
+
+        return lambda first, second: 1 - np.sqrt(shared(first) * shared(second))
+
+    return _by_words(left, right, judge)
+
+
+def _conflicts(left: pl.Series, right: pl.Series) -> Measure:
+    def conflict(first: _Words, second: _Words) -> Floats:
+        extra = [np.bincount(side.pair, side.alone) > 0 for side in (first, second)]
+        return np.asarray(extra[0] & extra[1], np.float64)
+
+    return _by_words(left, right, lambda words: conflict)
 
 
 def _numbers(left: pl.Series, right: pl.Series) -> Measure:
@@ -130,6 +176,18 @@ SAME_WORDS = Metric(
         Example([["Gull Point"], ["point, GULL"]], 0),
         Example([["Gull Point"], ["Gullpoint"]], 0),
         Example([["Gull Point"], ["Seal Rock"]], 1),
+    ),
+)
+NO_CONFLICT = Metric(
+    id="noConflict",
+    label="No conflicting word",
+    help="Fails if each value has a word that the other lacks, such as another given name or another size. "
+    "A word that is only left out, misspelt or shortened is no conflict.",
+    distance=_conflicts,
+    abstains=True,
+    examples=(
+        Example([["Gull Point Light"], ["Gul Point"]], 0),
+        Example([["Storm shirt, S"], ["Storm shirt, L"]], 1),
     ),
 )
 SAME_NUMBERS = Metric(

@@ -11,6 +11,7 @@ from linking.operators.metrics.batches import falling, far_if_unknown, numbers, 
 from linking.rule import Scale
 
 RADIUS = 6_370_693.486  # in metres, as Silk has it
+NEAREST = 5  # points that are candidates for each
 METRES = {"km": 1000, "kilometer": 1000, "m": 1, "meter": 1}
 PLAIN = r"^\s*([^\s,]+)[\s,]+([^\s,]+)\s*$"
 WKT = r"(?i)^\s*(?:<[^>]*CRS84>\s*)?POINT\s*\(\s*(\S+)\s+([^\s)]+)\s*\)\s*$"
@@ -87,6 +88,18 @@ def _index(
     return band_keys(first, second, 2 * math.sin(angle / 2) + SLACK, "a grid of places")
 
 
+def _likely(left: pl.Series, right: pl.Series, longitude_first: bool, **_: object) -> tuple[Rows, Rows]:
+    """Each left point with the nearest right ones."""
+    from scipy.spatial import KDTree
+
+    first, second = (_points(values, longitude_first) for values in (left, right))
+    i, j = (np.flatnonzero(~np.isnan(points).any(axis=1)) for points in (first, second))
+    if not (len(i) and len(j)):
+        return i[:0], j[:0]
+    count = min(NEAREST, len(j))
+    return np.repeat(i, count), j[np.ravel(KDTree(second[j]).query(first[i], count)[1])]
+
+
 WGS84 = Metric(
     id="wgs84",
     label="Geographical distance",
@@ -117,6 +130,7 @@ WGS84 = Metric(
     distance=_distance,
     similarity=_similarity,
     index=_index,
+    likely=_likely,
     examples=(
         Example([["59.9 10.7"], ["POINT(10.7 59.9)"]], 0),
         Example([["0 179.5"], ["0 -179.5"]], 111.18958),

@@ -23,6 +23,8 @@ LETTERS = {
     **{letter: anyascii(letter) for letter in "ßæœøłđðþħ"},
     **{chr(katakana): chr(katakana - 0x60) for katakana in range(0x30A1, 0x30F7)},
 }
+# Both "movie" and "movies" become "movy". Being the same is all that counts.
+PLURALS = ((r"(\w\w)ies?\b", "${1}y"), (r"(ss|x|ch|sh)es?\b", "${1}"), (r"(\w\w[^\Ws])s\b", "${1}"))
 
 
 def last_parts(iris: pl.Series) -> pl.Series:
@@ -33,7 +35,9 @@ def last_parts(iris: pl.Series) -> pl.Series:
     return parts.str.replace_all(r"(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})", "${1}${3} ${2}${4}")
 
 
-def plain(values: pl.Series, transliterate: bool = False, placeholders: str = "") -> pl.Series:
+def plain(
+    values: pl.Series, transliterate: bool = False, placeholders: str = "", singular: bool = False
+) -> pl.Series:
     """Each value in its plain spelling. A placeholder becomes the empty string."""
     values = values.clone()
     if len(iris := values.str.contains(IRI).arg_true()):
@@ -43,7 +47,10 @@ def plain(values: pl.Series, transliterate: bool = False, placeholders: str = ""
         values.scatter(foreign, _folded(values.gather(foreign), transliterate))
     values = values.str.replace_all("_", " ", literal=True).str.strip_chars()
     empty = values.str.contains(PLACEHOLDER)
-    return values.set(empty | values.is_in(placeholders.split("|")) if placeholders else empty, "")
+    values = values.set(empty | values.is_in(placeholders.split("|")) if placeholders else empty, "")
+    for plural, ending in PLURALS if singular else ():
+        values = values.str.replace_all(plural, ending)
+    return values
 
 
 def _folded(values: pl.Series, transliterate: bool) -> pl.Series:
@@ -69,12 +76,14 @@ PLAIN_TEXT = transformer(
     "for an IRI the words of its last part. It drops placeholders, such as Unknown, N/A, 0 and 1900-01-01.",
     parameters=(
         Parameter("transliterate", bool, False, "Write every script in Latin letters."),
+        Parameter("singular", bool, False, "Take the plural's s off every word."),
         Parameter("placeholders", str, "", "More values to drop, in their plain spelling, with | between."),
     ),
     apply=on_column(_values),
     each=plain,
     examples=(
         Example([["São_Paulo", "N/A", "http://example.org/ont#ToolShed"]], ["sao paulo", "tool shed"]),
+        Example([["Tide gauges", "Ferries"]], ["tide gauge", "ferry"], {"singular": "true"}),
         Example([["Борис Гранитов"]], ["boris granitov"], {"transliterate": "true"}),
     ),
 )
