@@ -21,6 +21,9 @@ test-slow: .venv/installed
 lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djhtml --tabwidth 2 --check templates
+	$(BIN)/djjs --tabwidth 2 --check static/*.js
+	$(BIN)/djlint templates --lint --quiet
 	MOORLINE_HOME=.venv/home $(BIN)/mypy
 	$(BIN)/lint-imports
 

@@ -11,7 +11,7 @@ from triples.terms import HAS_BLANK, SPO, Table
 
 
 def apply(old: Triples, delta: Delta, *, force: bool = False) -> pl.DataFrame:
-    """The version that the delta makes of `old`, or of its closure if the delta's kind says so.
+    """Gives the version that the delta makes of `old`, or of its closure if the delta's kind says so.
 
     Raises `InputError` if the delta is not applicable or removes what is not there. With `force`,
     whatever fits is applied.

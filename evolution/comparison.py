@@ -14,6 +14,7 @@ from triples.graphs import Triples, as_table
 from triples.progress import Progress, portion, silent
 from triples.reading import count
 from triples.terms import SPO, as_iri
+from triples.verdicts import Status
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Comparison:
     @property
     def review(self) -> pl.DataFrame:
         """The pairs that await a person. Until one is accepted, it counts as removed and created."""
-        return self.pairs.filter(status="review").select("old", "new", "confidence", "reason")
+        return self.pairs.filter(status=Status.REVIEW).select("old", "new", "confidence", "reason")
 
     @property
     def moves(self) -> pl.DataFrame:
@@ -105,5 +106,7 @@ def settle(
     pairs = overrule(
         matching.pairs, pl.DataFrame(schema=DECISIONS) if decisions is None else decisions, found
     )
-    changes = classify(found, pairs.filter(status="accepted"), [as_iri(predicate) for predicate in ignore])
+    changes = classify(
+        found, pairs.filter(status=Status.ACCEPTED), [as_iri(predicate) for predicate in ignore]
+    )
     return Comparison(found, matching, pairs, changes)

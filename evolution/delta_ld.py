@@ -11,6 +11,7 @@ from evolution.matching import EVIDENCE, PAIR, PAIRS, Matching
 from triples.errors import InputError
 from triples.progress import Progress
 from triples.terms import HAS_BLANK, SPO, Table, is_iri, local_name, text
+from triples.verdicts import Status
 
 FEATURE = ["name", "key"]
 
@@ -201,5 +202,5 @@ def _judge(pairs: pl.DataFrame, evidence: pl.DataFrame, critical: list[str]) -> 
         .then(pl.lit("Its confidence reaches the accept threshold."))
         .otherwise(pl.lit("It passed the audit: no critical feature differs."))
     )
-    status = pl.when(doubt.is_null()).then(pl.lit("accepted")).otherwise(pl.lit("review"))
+    status = pl.when(doubt.is_null()).then(pl.lit(Status.ACCEPTED)).otherwise(pl.lit(Status.REVIEW))
     return pairs.select(*PAIR, "confidence", status=status, reason=pl.coalesce(doubt, grounds)).sort(PAIR)

@@ -10,6 +10,7 @@ from evolution.classify import rewritten
 from evolution.comparison import Comparison
 from triples.describe import ANNOTATED_SOURCE
 from triples.terms import OWL, is_blank, is_literal, text
+from triples.verdicts import Status
 
 # Stands for the predicate of an axiom annotation, which hangs from none.
 AXIOM = f"<{OWL}Axiom>"
@@ -71,7 +72,7 @@ def edits(found: Comparison, ignore: Collection[str] = ()) -> Edits:
 def _lost_and_gained(found: Comparison, ignore: Collection[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """resource, predicate, o. A blank node's label stands for all that it holds."""
     edited = found.changes.filter(pl.col("type").is_in(["updated", "renewed"]), ~pl.col("follows_move"))
-    moves = found.pairs.filter(status="accepted").unique("old", keep="first")
+    moves = found.pairs.filter(status=Status.ACCEPTED).unique("old", keep="first")
     counted = ~pl.col("p").is_in(list(ignore))
     own, axiom = pl.col("s") == pl.col("owner"), pl.col("p") == ANNOTATED_SOURCE
     before, after = (

@@ -7,6 +7,7 @@ import polars as pl
 
 from evolution.difference import Difference
 from triples.progress import Progress
+from triples.verdicts import Status, Verdict
 
 if TYPE_CHECKING:
     from linking.explanation import Explanation
@@ -17,7 +18,7 @@ PAIRS = pl.Schema(
         "old": pl.String,
         "new": pl.String,
         "confidence": pl.Float64,
-        "status": pl.String,  # accepted, review, rejected, or rival: an alternative that is not queued
+        "status": pl.String,  # a `Status`
         "reason": pl.String,  # in plain words
     }
 )
@@ -110,7 +111,7 @@ def overrule(pairs: pl.DataFrame, decisions: pl.DataFrame, difference: Differenc
 
 def _decide(pairs: pl.DataFrame) -> pl.DataFrame:
     decision, order, kind = pl.col("decision"), pl.col("order"), pl.col("kind")
-    accepted = pl.when(decision == "accept").then(order)
+    accepted = pl.when(decision == Verdict.ACCEPT).then(order)
 
     def outdone(claim: pl.Expr) -> pl.Expr:
         """Whether a later claim excludes this pair. Undecided pairs come before every claim."""
@@ -124,11 +125,11 @@ def _decide(pairs: pl.DataFrame) -> pl.DataFrame:
     pairs = pairs.with_columns(standing=pl.when(~outdone(accepted)).then(accepted))
     status = (
         pl.when(pl.col("standing").is_not_null())
-        .then(pl.lit("accepted"))
-        .when(outdone(pl.col("standing")) | decision.is_in(["accept", "reject"]))
-        .then(pl.lit("rejected"))
-        .when(decision == "unsure")
-        .then(pl.lit("review"))
+        .then(pl.lit(Status.ACCEPTED))
+        .when(outdone(pl.col("standing")) | decision.is_in([Verdict.ACCEPT, Verdict.REJECT]))
+        .then(pl.lit(Status.REJECTED))
+        .when(decision == Verdict.UNSURE)
+        .then(pl.lit(Status.REVIEW))
         .otherwise("status")
     )
     return pairs.with_columns(status=status).drop("standing")
@@ -136,10 +137,12 @@ def _decide(pairs: pl.DataFrame) -> pl.DataFrame:
 
 def _follow_owners(pairs: pl.DataFrame) -> pl.DataFrame:
     """A satellite that nobody decided on is accepted just when its owners are, and both its ends are free."""
-    owners = pairs.select(old_owner="old", new_owner="new", lead=pl.col("status").replace("review", "rival"))
+    owners = pairs.select(
+        old_owner="old", new_owner="new", lead=pl.col("status").replace(Status.REVIEW, Status.RIVAL)
+    )
     follows = pl.col("lead").is_not_null() & pl.col("decision").is_null()
     pairs = pairs.join(owners, on=["old_owner", "new_owner"], how="left")
-    held = pairs.filter(~follows, status="accepted")
+    held = pairs.filter(~follows, status=Status.ACCEPTED)
     taken = pl.any_horizontal(pl.col(end).is_in(held[end].implode()) for end in PAIR)
-    status = pl.when(~follows).then("status").when(taken).then(pl.lit("rejected")).otherwise("lead")
+    status = pl.when(~follows).then("status").when(taken).then(pl.lit(Status.REJECTED)).otherwise("lead")
     return pairs.with_columns(status=status).drop("lead")

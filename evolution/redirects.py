@@ -12,7 +12,7 @@ from triples.terms import TYPE, is_iri, local_name
 
 
 def read_redirects(path: Path | str, base: str = DEFAULT_BASE) -> pl.DataFrame:
-    """The columns old and new, from a table of pairs or from RDF. `base` is the versions' own."""
+    """Reads a table of pairs, or RDF, into the columns old and new. `base` is the versions' own."""
     if detect(path := Path(path)) in TABLES:
         from linking.linksets.tabular import read_table  # a plain diff need not wait for that package
 

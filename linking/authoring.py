@@ -23,6 +23,8 @@ OPEN = Rule(Compare("equality", (Path(Side.SOURCE), Path(Side.TARGET))))
 
 @dataclass(frozen=True)
 class Learned:
+    """This is what `learn` gives: the spec, and the answers from which it was learned."""
+
     spec: Spec
     decisions: pl.DataFrame  # source, target and decision: those given, and then the oracle's
     # The decided pairs that rules learned without them would link, if cross-validation was asked for.
@@ -36,7 +38,7 @@ def outline(
     target_class: str | None = None,
     cardinality: str = Cardinality.ONE_TO_ONE,
 ) -> Spec:
-    """A spec on the data sources `source` and `target` that says what to link, and leaves the rule open."""
+    """Makes a spec on the data sources `source` and `target`, which leaves the rule to `suggest`."""
     interlink = Interlink(
         id="links",
         source=Selection("source", "a", type=as_iri(source_class) if source_class else None),
@@ -50,7 +52,7 @@ def outline(
 
 
 def suggest(spec: Spec, data: Mapping[str, Data], *, progress: Progress = silent) -> Spec:
-    """The spec with a rule and thresholds that are chosen from the data, with no labels."""
+    """Gives the spec with a rule and thresholds that are chosen from the data, with no labels."""
     return learn(spec, data, progress=progress).spec
 
 
@@ -65,7 +67,7 @@ def learn(
     cross_validate: bool = False,
     progress: Progress = silent,
 ) -> Learned:
-    """The spec with a rule that is taught by the decisions and by at most `budget` answers of the oracle.
+    """Gives the spec a rule that is taught by the decisions, and by `budget` answers of the oracle at most.
 
     It starts from the spec's own rule or, for an outline, from the suggested one. That rule stays unless
     another gets more answers right, each judged by a rule that was learned without it.

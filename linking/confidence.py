@@ -10,6 +10,7 @@ from linking.evaluator import Evaluator
 from linking.rule import Side, Transform, walk
 from linking.spec import Interlink, Unfit
 from linking.unfit import CALLED
+from triples.verdicts import Status
 
 QUEUED = 3  # doubtful pairs of an entity that go to review
 LOOKALIKE = 50  # entities without a link, among which one is taken to pass for someone else
@@ -28,10 +29,10 @@ def estimates(pairs: pl.DataFrame, entities: int, missed: int) -> Estimates:
 
     The recall is that among the links of which the data shows some sign. Nothing can count the others.
     """
-    links = pairs.filter(status="accepted")["score"]
+    links = pairs.filter(status=Status.ACCEPTED)["score"]
     unlinked = max(entities - len(links), 0)
     right = max(float(links.sum()) - min(unlinked / LOOKALIKE, 1), 0)
-    others = float(pairs.filter(pl.col("status") != "accepted")["score"].sum()) + missed
+    others = float(pairs.filter(pl.col("status") != Status.ACCEPTED)["score"].sum()) + missed
     return Estimates(round(right / max(len(links), 1), 3), round(right / max(right + others, 1e-9), 3))
 
 
@@ -41,7 +42,7 @@ def worth_asking(ranked: pl.DataFrame, *, duplicates: bool) -> pl.Series:
     Links stay, and so do the best few other pairs of each entity. Among duplicates, one pair stands for all
     those between the same two groups.
     """
-    link = pl.col("status") == "accepted"
+    link = pl.col("status") == Status.ACCEPTED
     new = pl.lit(True)
     if duplicates and ranked.height:
         from scipy.sparse.csgraph import connected_components
@@ -53,15 +54,15 @@ def worth_asking(ranked: pl.DataFrame, *, duplicates: bool) -> pl.Series:
         low, high = np.sort([group[first], group[second]], axis=0)
         ranked = ranked.with_columns(source=low, target=high)
         new = pl.struct("source", "target").is_first_distinct() & (pl.col("source") != pl.col("target"))
-    asked = ranked.with_columns(asked=(pl.col("status") == "review") & new)
+    asked = ranked.with_columns(asked=(pl.col("status") == Status.REVIEW) & new)
     few = pl.all_horizontal(pl.col("asked").cum_sum().over(end) <= QUEUED for end in ("source", "target"))
-    return asked.select((pl.col("status") != "review") | (pl.col("asked") & few)).to_series()
+    return asked.select((pl.col("status") != Status.REVIEW) | (pl.col("asked") & few)).to_series()
 
 
 def weakness(pairs: pl.DataFrame, found: Estimates, entities: int) -> list[str]:
     """Says so if the evidence is weak, and if the cardinality may be the cause."""
-    links, said = (pairs["status"] == "accepted").sum(), []
-    asked = " The doubtful pairs go to review." * ("review" in pairs["status"])
+    links, said = (pairs["status"] == Status.ACCEPTED).sum(), []
+    asked = " The doubtful pairs go to review." * (Status.REVIEW in pairs["status"])
     if links < min(FEW_LINKS, entities / 2):
         said.append(
             "The evidence is weak: few pairs or none are clearly the same. There may be no more, or they may "
@@ -72,7 +73,7 @@ def weakness(pairs: pl.DataFrame, found: Estimates, entities: int) -> list[str]:
             f"The evidence is weak: about {found.precision:.0%} of the links should be right, and they are "
             f"at most about {found.recall:.0%} of all there are.{asked}"
         )
-    if pairs.filter(status="outranked")["score"].sum() > max(FEW_LINKS, links / 4):
+    if pairs.filter(status=Status.OUTRANKED)["score"].sum() > max(FEW_LINKS, links / 4):
         said.append(
             "Many entities have several equally good partners. If that is as it should be, choose a "
             "cardinality that allows several links."

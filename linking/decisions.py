@@ -16,6 +16,7 @@ from linking.running import Run
 from linking.spec import Cardinality, Interlink
 from triples.errors import InputError
 from triples.tables.converting import as_written
+from triples.verdicts import Status, Verdict
 from triples.write import write_csv
 
 DECISIONS = pl.Schema({"source": pl.String, "target": pl.String, "decision": pl.String})
@@ -54,7 +55,7 @@ def read_labels(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
     """Any linkset as decisions: its links are accepted, and its negative links rejected."""
     links = read_links(path, source_base=source_base, target_base=target_base)
     return links.select(
-        *PAIR, decision=pl.when("positive").then(pl.lit("accept")).otherwise(pl.lit("reject"))
+        *PAIR, decision=pl.when("positive").then(pl.lit(Verdict.ACCEPT)).otherwise(pl.lit(Verdict.REJECT))
     )
 
 
@@ -75,7 +76,7 @@ def single_ends(interlink: Interlink) -> list[str]:
 
 def standing_accepts(decisions: pl.DataFrame, ends: list[str]) -> pl.DataFrame:
     """The accepted pairs, less those that a later one which stands has displaced at one of the `ends`."""
-    waiting, standing = decisions.filter(decision="accept"), [decisions.clear()]
+    waiting, standing = decisions.filter(decision=Verdict.ACCEPT), [decisions.clear()]
     while not waiting.is_empty():
         standing.append(waiting.filter(True, *(pl.col(end).is_last_distinct() for end in ends)))
         waiting = waiting.filter(
@@ -104,13 +105,15 @@ def overrule(run: Run, decisions: pl.DataFrame) -> Run:
     def rivals(others: pl.DataFrame) -> pl.Expr:
         return _shares_an_end(others, ends, either_way=duplicates)
 
-    held = pl.col("status").is_in(["accepted", "review"])
+    held = pl.col("status").is_in([Status.ACCEPTED, Status.REVIEW])
     pairs = _ruled(run.pairs.with_columns(was_held=held), decided, standing, rivals(standing))
     pairs = pairs.with_row_index("row")
-    waiting = pairs.filter(pl.col("status") == "outranked", rivals(pairs.filter("was_held", ~held)))
+    waiting = pairs.filter(pl.col("status") == Status.OUTRANKED, rivals(pairs.filter("was_held", ~held)))
     heirs = waiting.filter(~rivals(pairs.filter(held)))
     heirs = heirs.filter(True, *(pl.col(end).is_first_distinct() for end in ends))
-    promoted = pl.when(pl.col("row").is_in(heirs["row"].implode())).then(pl.lit("review")).otherwise("status")
+    promoted = (
+        pl.when(pl.col("row").is_in(heirs["row"].implode())).then(pl.lit(Status.REVIEW)).otherwise("status")
+    )
     return replace(run, pairs=pairs.with_columns(status=promoted).drop("row", "stands", "was_held"))
 
 
@@ -160,7 +163,7 @@ def effect_on_links(
     added = added.with_columns(pl.col("link_type").fill_null(usual_type), held=False, decided=True)
 
     in_doubt = pl.col("doubt").is_not_null()
-    status = pl.when(in_doubt).then(pl.lit("review")).otherwise(pl.lit("accepted"))
+    status = pl.when(in_doubt).then(pl.lit(Status.REVIEW)).otherwise(pl.lit(Status.ACCEPTED))
     outranked = _shares_an_end(standing, ends) | (in_doubt & _shares_an_end(added, ["source"]))
     ruled = _ruled(near.with_columns(status=status), decided, standing, outranked).drop_nulls("row")
     # A link that no decision accepts stays only if the decisions leave its status as it was.
@@ -197,13 +200,13 @@ def _ruled(
     """
     status = (
         pl.when("stands")
-        .then(pl.lit("accepted"))
-        .when(pl.col("decision") == "reject")
-        .then(pl.lit("rejected"))
+        .then(pl.lit(Status.ACCEPTED))
+        .when(pl.col("decision") == Verdict.REJECT)
+        .then(pl.lit(Status.REJECTED))
         .when(outranked)
-        .then(pl.lit("outranked"))
-        .when(pl.col("decision") == "unsure")
-        .then(pl.lit("review"))
+        .then(pl.lit(Status.OUTRANKED))
+        .when(pl.col("decision") == Verdict.UNSURE)
+        .then(pl.lit(Status.REVIEW))
         .otherwise("status")
     )
     decided = decided.join(standing.select(*PAIR, stands=True), on=PAIR, how="left", maintain_order="left")

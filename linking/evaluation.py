@@ -19,6 +19,11 @@ class Coverage(StrEnum):
 
 @dataclass(frozen=True)
 class Evaluation:
+    """An evaluation sorts links by a reference. Each of its frames has the columns source and target.
+
+    `unjudged` counts the links of which a partial reference says nothing.
+    """
+
     correct: pl.DataFrame
     missing: pl.DataFrame
     incorrect: pl.DataFrame

@@ -18,6 +18,7 @@ from linking.spec import Output, Spec
 from triples.files.opening import write_text
 from triples.tables.converting import as_written
 from triples.terms import unbracket
+from triples.verdicts import Status, Verdict
 from triples.write import write_csv
 
 # Silk's names for the formats of an output, in lower case and without hyphens. Others are N-Triples.
@@ -112,9 +113,9 @@ def write_output(spec: Spec, runs: Sequence[Run], name: str, path: Path) -> None
 
 
 def _taken(output: Output, pairs: pl.DataFrame) -> pl.DataFrame:
-    takes, score = pl.col("status").is_in(["accepted", "review"]), pl.col("score")
+    takes, score = pl.col("status").is_in([Status.ACCEPTED, Status.REVIEW]), pl.col("score")
     if "decision" in pairs.columns:  # a person's word is worth full confidence
-        score = pl.when(pl.col("decision") == "accept").then(1.0).otherwise(score)
+        score = pl.when(pl.col("decision") == Verdict.ACCEPT).then(1.0).otherwise(score)
     if output.minimum is not None:
         takes &= score >= output.minimum - TOLERANCE
     if output.maximum is not None and output.maximum < 1:

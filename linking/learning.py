@@ -19,6 +19,7 @@ from linking.suggestion.fitting import Model, fit, regress
 from linking.suggestion.shortlist import LEVELS, Candidates, Mask
 from linking.suggestion.study import SAMPLE, Study, own_rule, study
 from triples.progress import Progress, portion
+from triples.verdicts import Verdict
 
 FOLDS = 5
 QUESTIONS = 10  # asked before the rule is learned again
@@ -72,7 +73,7 @@ def taught(
     start = started(interlink, evaluator, present, decisions, portion(progress, 0, 0.7))
     known, pairs = answers_in(start.study, decisions), start.study.pairs()
     answers = _ask(start, known, *asking, portion(progress, 0.7, 0.8)) if asking else known
-    verdicts = np.where(answers.right[len(known) :], "accept", "reject")
+    verdicts = np.where(answers.right[len(known) :], Verdict.ACCEPT, Verdict.REJECT)
     asked = pairs[answers.rows[len(known) :]].with_columns(decision=pl.Series(verdicts, dtype=pl.String))
 
     before = start.linked[answers.rows]
@@ -117,9 +118,11 @@ def answers_in(studied: Study, decisions: pl.DataFrame) -> Answers:
     """The decisions (source, target, decision) that are about the study's pairs."""
     known = studied.pairs()
     decided = oriented(decisions, known) if studied.found.duplicates else decisions
-    decided = decided.unique(PAIR, keep="last", maintain_order=True).filter(pl.col("decision") != "unsure")
+    decided = decided.unique(PAIR, keep="last", maintain_order=True).filter(
+        pl.col("decision") != Verdict.UNSURE
+    )
     rows = decided.join(known.with_row_index("row"), on=PAIR, maintain_order="left")
-    return Answers(rows["row"].cast(pl.Int64).to_numpy(), (rows["decision"] == "accept").to_numpy())
+    return Answers(rows["row"].cast(pl.Int64).to_numpy(), (rows["decision"] == Verdict.ACCEPT).to_numpy())
 
 
 def _learned(start: Start, answers: Answers) -> Model:

@@ -46,7 +46,7 @@ def link(
 
 
 def explain(run: Run, data: Mapping[str, Data], source: str, target: str) -> Explanation:
-    """The tree behind the score that a run gives any pair of IRIs, be it a link or not."""
+    """Gives the tree behind the score that a run gives any pair of IRIs, be it a link or not."""
     interlink, pair = run.interlink, pl.DataFrame({"source": [as_iri(source)], "target": [as_iri(target)]})
     ends = data[interlink.source.source], data[interlink.target.source]
     return explaining.explain(*explaining.on_pairs(interlink.rule, *ends, pair, run.learned), {})[0]

@@ -23,6 +23,7 @@ from linking.rule import Aggregate, Score
 from linking.spec import SAME_AS, Cardinality, Interlink
 from triples.progress import Progress, portion, silent
 from triples.terms import OWL, SKOS
+from triples.verdicts import Status
 
 # Within one dataset, these links say the same in both directions.
 SYMMETRIC = {SAME_AS, f"<{OWL}equivalentClass>", f"<{SKOS}exactMatch>", f"<{SKOS}closeMatch>"}
@@ -35,6 +36,8 @@ SCORED = pl.Schema({"source": pl.Int64, "target": pl.Int64, "score": pl.Float64}
 
 @dataclass(frozen=True, kw_only=True)
 class RunReport:
+    """A report says how a run chose its candidates, and what it can tell of its own result."""
+
     sources: int = 0
     targets: int = 0
     pairs_possible: int = 0
@@ -53,6 +56,8 @@ class RunReport:
 
 @dataclass(frozen=True)
 class Run:
+    """A run holds the pairs that one interlink found, how it found them, and what its rule learned."""
+
     interlink: Interlink
     # source, target, score and status, best first: every pair found at or above the verify threshold.
     # The status is accepted, review, or outranked for one that the limit or the cardinality left out.
@@ -62,7 +67,7 @@ class Run:
 
     @property
     def links(self) -> pl.DataFrame:
-        return self.pairs.filter(status="accepted").drop("status")
+        return self.pairs.filter(status=Status.ACCEPTED).drop("status")
 
     @property
     def triples(self) -> pl.DataFrame:
@@ -71,7 +76,7 @@ class Run:
 
     @property
     def review(self) -> pl.DataFrame:
-        return self.pairs.filter(status="review").drop("status")
+        return self.pairs.filter(status=Status.REVIEW).drop("status")
 
 
 @dataclass(frozen=True)
@@ -205,7 +210,7 @@ def conclude(interlink: Interlink, evaluator: Evaluator, scored: pl.DataFrame, h
     """From the scored pairs, as positions, to a run. `how` says how they were found."""
     pairs = _decide(scored, interlink, evaluator)
     sources, targets = len(evaluator.source), len(evaluator.target)
-    linked = not pairs.filter(status="accepted").is_empty()
+    linked = not pairs.filter(status=Status.ACCEPTED).is_empty()
     report = replace(
         how,
         sources=sources,
@@ -241,10 +246,10 @@ def status_of(ranked: pl.DataFrame, interlink: Interlink, *, duplicates: bool) -
     """Outranked, accepted or review, for each of the pairs that reach the verify threshold."""
     return (
         pl.when(~pl.lit(cardinality.keep(ranked, interlink, duplicates=duplicates)))
-        .then(pl.lit("outranked"))
+        .then(pl.lit(Status.OUTRANKED))
         .when(pl.col("score") >= interlink.accept - TOLERANCE)
-        .then(pl.lit("accepted"))
-        .otherwise(pl.lit("review"))
+        .then(pl.lit(Status.ACCEPTED))
+        .otherwise(pl.lit(Status.REVIEW))
     )
 
 

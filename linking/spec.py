@@ -68,6 +68,8 @@ class PreMatching:
 
 @dataclass(frozen=True, kw_only=True)
 class Interlink:
+    """An interlink says which entities are compared, by which rule, and which pairs become links."""
+
     id: str
     source: Selection
     target: Selection
@@ -85,6 +87,8 @@ class Interlink:
 
 @dataclass(frozen=True, kw_only=True)
 class Spec:
+    """A spec names some data sources, and has an interlink for each kind of link to find between them."""
+
     interlinks: tuple[Interlink, ...]
     prefixes: Params = ()  # name and namespace, as declared
     sources: tuple[DataSource, ...] = ()

@@ -17,7 +17,7 @@ Triples: TypeAlias = "Table | Graph"  # what the library's entry points take
 
 
 def as_table(data: Triples) -> Table:
-    """A graph's triples, as `read` would give them from a file. A table is returned as it is."""
+    """Turns an rdflib graph into the table that `read` would give. A table is returned as it is."""
     if isinstance(data, pl.DataFrame | pl.LazyFrame):
         return data
     from triples.reading import read
@@ -30,7 +30,7 @@ def as_table(data: Triples) -> Table:
 
 
 def as_graph(triples: Table) -> "Graph":
-    """Literals keep their spelling, which rdflib's own parsers would normalise."""
+    """Turns a table of triples into an rdflib graph, in which literals keep their spelling."""
     from rdflib import BNode, Graph, Literal, URIRef
 
     def term(node: object) -> "Identifier":

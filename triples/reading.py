@@ -57,6 +57,8 @@ Files = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
+    """These options say how files are read. `base` resolves relative IRIs, and names a table's rows."""
+
     base: str = DEFAULT_BASE
     graph: str | None = None  # read this named graph alone, and not the union of all
     skip_invalid: bool = False  # lines of N-Triples and N-Quads, and a table's rows that have no id
@@ -104,7 +106,7 @@ class _OtherSyntaxError(Exception):
 
 
 def read(files: Files, options: ReadOptions | None = None) -> pl.DataFrame:
-    """The triples of one or more files, in memory. Raises `InputError` for a file that cannot be read."""
+    """Reads one or more files into a table with the columns s, p and o, or raises `InputError`."""
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "triples.parquet")
         ingest(files, table, options)

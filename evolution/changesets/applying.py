@@ -24,7 +24,7 @@ class Applied:
 def apply_changes(
     old: Table, changesets: Sequence[Changeset], *, force: bool = False, progress: Progress = silent
 ) -> Applied:
-    """Raises `InputError` at the first misfit. With `force`, applies what fits and counts the rest."""
+    """Applies changesets in order. A misfit raises `InputError` or, with `force`, is only counted."""
     untouched, version = _split(old.lazy().select(SPO).collect(), changesets)
     added, removed, skipped, problems = 0, 0, 0, []
     for number, changeset in enumerate(changesets):

@@ -23,7 +23,7 @@ _SPARQL = r"(?im)^[^\S\n]*+(?:(?:INSERT|DELETE)\s*(?:DATA|WHERE|\{)|(?:LOAD|CLEA
 
 
 def read_changes(path: Path | str, options: ReadOptions | None = None) -> list[Changeset]:
-    """The changesets in a file or folder, in order and as they came. Each is a `Delta`.
+    """Reads the changesets in a file or folder, in order and as they came. Each is a `Delta`.
 
     Of the options, `base` resolves relative IRIs, and `graph` chooses among a patch's quads.
     """

@@ -17,6 +17,7 @@ RECORD = "delta.json"
 
 
 def write_delta(delta: Delta | LazyDelta, folder: Path | str) -> None:
+    """Writes added.nt, removed.nt and delta.json into the folder, from which `read_delta` reads them."""
     folder = Path(folder)
     write_ntriples(delta.added, folder / "added.nt")
     write_ntriples(delta.removed, folder / "removed.nt")
@@ -30,7 +31,7 @@ def sides_in(folder: Path) -> list[list[Path]]:
 
 
 def read_delta(folder: Path | str, options: ReadOptions | None = None) -> Delta:
-    """The delta in a folder with `added.*` and `removed.*`, in any RDF format. One may be absent."""
+    """Reads the delta in a folder with `added.*` and `removed.*`, in any RDF format. One may be absent."""
     sides = sides_in(folder := Path(folder))
     if not any(sides):
         raise InputError("is no folder with added.* or removed.* in it.", str(folder))

@@ -19,6 +19,7 @@ from evolution.merging.sides import (
     TARGET_REMOVED,
 )
 from triples.terms import SPO, is_blank
+from triples.verdicts import Verdict
 
 SP, GROUP, O = ["s", "p"], ["s", "p", "tag"], pl.col("o")  # noqa: E741
 
@@ -117,7 +118,7 @@ def settle(
 def _answered(values: pl.DataFrame, answers: pl.DataFrame) -> pl.DataFrame:
     """conflict and o: the value accepted last or, if every value was rejected, null."""
     told = values.join(answers.with_row_index("order").unique(SPO, keep="last"), on=SPO, how="left")
-    accepted, rejected = (pl.col("decision").eq_missing(word) for word in ("accept", "reject"))
+    accepted, rejected = (pl.col("decision").eq_missing(word) for word in (Verdict.ACCEPT, Verdict.REJECT))
     # Rejecting all values but one chooses that one.
     remaining = pl.when((~rejected).sum() == 1).then(O.filter(~rejected).first())
     return (

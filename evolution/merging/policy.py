@@ -35,7 +35,7 @@ Keys = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Treatment:
-    """For one predicate. None leaves the matter to the policy or, for `kind`, to the schema."""
+    """A treatment overrules the policy for one predicate. None leaves it to the policy or the schema."""
 
     strategy: int | None = None
     kind: str | None = None  # one of KINDS
@@ -46,6 +46,8 @@ class Treatment:
 
 @dataclass(frozen=True)
 class Policy:
+    """A policy says how a merge settles conflicts: by default, and for single predicates."""
+
     strategy: int = 4
     function: str = "auto"
     params: Params = ()
@@ -55,7 +57,7 @@ class Policy:
 
 
 def read_policy(source: Path | str, name: str = "policy.toml") -> Policy:
-    """From a file, or from the text of one that is called `name`."""
+    """Reads a policy from a TOML file, or from the text of one that is called `name` in messages."""
     text, name = (
         (read_text(source, limit=SPEC_SIZE)[0], source.name) if isinstance(source, Path) else (source, name)
     )

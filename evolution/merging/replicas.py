@@ -21,7 +21,7 @@ def view(
     prefixes: Mapping[str, str] | None = None,
     base: str = DEFAULT_BASE,
 ) -> pl.DataFrame:
-    """The source as the replica sees it. Resources that enter or leave the slice are added and removed.
+    """Gives the source as the replica sees it. Resources that enter or leave its slice come and go.
 
     `extra` are triples outside the slice that the replica gave to the source. Without them, the source would
     seem to have deleted the replica's own edits.
@@ -40,7 +40,7 @@ def commit_source(
     prefixes: Mapping[str, str] | None = None,
     base: str = DEFAULT_BASE,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The whole source with the merge's changes, and the `extra` for the next `view` of it."""
+    """Gives the whole source with the merge's changes, and the `extra` for the next `view` of it."""
     changes = merged.source_changes
     # The source may have a triple already, outside the slice.
     new = apply(whole_source, replace(changes, added=without(changes.added, whole_source).collect()))
@@ -48,5 +48,5 @@ def commit_source(
 
 
 def source_moves(base: Table, source: Table) -> pl.DataFrame:
-    """old and new: the resources that the source has surely given another IRI."""
+    """Gives the columns old and new, for the resources that the source has surely given another IRI."""
     return compare(base, source).moves.select("old", "new")

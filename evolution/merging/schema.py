@@ -89,7 +89,7 @@ def _both_ways(pairs: pl.DataFrame) -> pl.DataFrame:
 
 
 def single_valued(triples: Table) -> list[str]:
-    """The properties that no resource has twice in one language, for a person to confirm."""
+    """Gives the properties that no resource has twice in one language, for a person to confirm."""
     own = triples.lazy().filter(is_iri(pl.col("s")), pl.col("p") != TYPE)
     counts = own.group_by("s", "p", language(pl.col("o"))).len()
     uses = counts.group_by("p").agg(most=pl.col("len").max(), resources=pl.col("s").n_unique())

@@ -10,6 +10,7 @@ import polars as pl
 
 from evolution.matching import PAIR
 from evolution.moves.weights import PRIOR, Numbers
+from triples.verdicts import Status
 
 LEAD = 0.02  # a smaller one is a tie
 LEAST, CLEAR = 0.25, 0.6  # less merit never makes a move, and more always does
@@ -183,8 +184,8 @@ def listed(pairs: pl.DataFrame) -> pl.DataFrame:
         (pl.col("stranger"), "The names differ, and what the two share could be true of different things."),
         (pl.lit(True), "It is the best match, but unrelated resources can be this alike."),
     ]
-    status = pl.when("accepted").then(pl.lit("accepted")).when("doubtful").then(pl.lit("review"))
+    status = pl.when("accepted").then(pl.lit(Status.ACCEPTED)).when("doubtful").then(pl.lit(Status.REVIEW))
     return pairs.with_columns(
-        status=status.otherwise(pl.lit("rival")),
+        status=status.otherwise(pl.lit(Status.RIVAL)),
         reason=pl.coalesce(pl.when(case).then(pl.lit(reason)) for case, reason in verdicts),
     ).filter(chosen | (rival & (confidence >= PLAUSIBLE / 2)))

@@ -11,6 +11,7 @@ from evolution.moves.publisher import announced
 from evolution.moves.satellites import following, satellites
 from evolution.moves.wording import rewrites
 from triples.progress import Progress
+from triples.verdicts import Status
 
 # So many resources show which words are common. Those that stay make up the number.
 SAMPLE = 1_000
@@ -27,7 +28,7 @@ class DefaultMatcher:
     ) -> Matching:
         progress("Reading replacement links", 0)
         found = announced(new, difference, self.redirects)
-        known = found.pairs.filter(status="accepted")
+        known = found.pairs.filter(status=Status.ACCEPTED)
         vanished, appeared = (
             side.collect()["resource"] for side in (difference.vanished, difference.appeared)
         )
@@ -56,7 +57,7 @@ class DefaultMatcher:
                 successors = known.filter(pl.col("kind") != "split").select(PAIR)
                 found = _with(found, described(*pools, successors, setting, progress))
         found = _with(found, following(found.pairs, old_moons, new_moons))
-        moves = found.pairs.filter(status="accepted", kind="move")
+        moves = found.pairs.filter(status=Status.ACCEPTED, kind="move")
         return Matching(
             found.pairs.sort(PAIR),
             found.evidence.sort(*PAIR, "feature").collect().lazy(),

@@ -8,6 +8,7 @@ from evolution.moves.wording import counted, short
 from triples.deprecation import CONSIDER, replacements, stubs
 from triples.describe import resources
 from triples.terms import unbracket
+from triples.verdicts import Status
 
 REDIRECTS = "the redirects file"
 
@@ -54,7 +55,7 @@ def announced(new: pl.LazyFrame, difference: Difference, redirects: pl.DataFrame
     chain = pl.when(pl.col("steps") > 1).then(pl.format(", in {} steps", "steps")).otherwise(pl.lit(""))
     ends = ends.with_columns(kind=kind).with_columns(
         confidence=pl.when(proposes).then(0.5).otherwise(1.0),
-        status=pl.when(proposes).then(pl.lit("review")).otherwise(pl.lit("accepted")),
+        status=pl.when(proposes).then(pl.lit(Status.REVIEW)).otherwise(pl.lit(Status.ACCEPTED)),
         reason=pl.format("The publisher {} ({}{}).", what, "source", chain),
     )
     evidence = ends.select(
@@ -87,6 +88,6 @@ def _follow(first: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
 
 
 def _findings(pairs: pl.DataFrame) -> tuple[str, ...]:
-    counts = pairs.filter(status="accepted").group_by("kind").agg(pl.col("old").n_unique()).sort("kind")
+    counts = pairs.filter(status=Status.ACCEPTED).group_by("kind").agg(pl.col("old").n_unique()).sort("kind")
     told = ", ".join(counted(number, kind) for kind, number in counts.iter_rows())
     return (f"The publisher announced {told}.",) if told else ()

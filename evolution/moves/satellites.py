@@ -4,6 +4,7 @@ import polars as pl
 
 from evolution.matching import EVIDENCE, PAIR, Matching
 from triples.terms import unbracket
+from triples.verdicts import Status
 
 
 def satellites(old: pl.Series, new: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -49,7 +50,7 @@ def following(owners: pl.DataFrame, before: pl.DataFrame, after: pl.DataFrame) -
         note=pl.format("both end in {}", "suffix"),
     )
     pairs = pairs.with_columns(
-        status=pl.col("status").replace("review", "rival"),
+        status=pl.col("status").replace(Status.REVIEW, Status.RIVAL),
         reason=pl.format("It is the “{}” of its owner, and moves if its owner does.", "suffix"),
         kind=pl.lit("move"),
     )

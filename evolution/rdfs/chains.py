@@ -12,13 +12,13 @@ CHAIN, LENGTH = pl.col("chain"), pl.col("length")
 
 
 def entailment(new: Table, triple: Triple) -> list[Triple]:
-    """The shortest chain of stated triples that entails this one. It is empty if there is none."""
+    """Gives the shortest chain of stated triples that entails this one. It is empty if there is none."""
     found = entailments(new, pl.DataFrame([triple], schema=SCHEMA, orient="row"))
     return [(link["s"], link["p"], link["o"]) for chain in found["chain"] for link in chain]
 
 
 def entailments(new: Table, goals: pl.DataFrame) -> pl.DataFrame:
-    """The goals that are entailed, each with its shortest `chain`: a list of structs of s, p and o."""
+    """Gives the goals that are entailed, each with its shortest `chain`: a list of structs of s, p and o."""
     stated = new.lazy().select(SPO)
     links = hierarchy(_as_chains(stated), _climb)
     about = stated.join(goals.lazy(), on="s", how="semi")

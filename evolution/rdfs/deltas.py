@@ -16,6 +16,8 @@ from triples.terms import HAS_BLANK, SPO, Table
 
 
 class Method(StrEnum):
+    """A method says how a delta under RDFS is worked out. All give the same delta."""
+
     FORWARD = "forward"  # infer everything, then take the difference
     BACKWARD = "backward"  # take the difference, then check each triple in it
     PRUNED = "pruned"  # as backward, but check no triple whose subject or object is gone
@@ -32,6 +34,8 @@ STAGES = {
 
 @dataclass(frozen=True)
 class Reasoned:
+    """This is what `delta` gives: the delta, the triples that reasoning spared, and its cost."""
+
     delta: Delta
     spared: pl.DataFrame  # the explicit deletions that are left out, because the new version entails them
     figures: Figures
@@ -84,7 +88,7 @@ class _Work:
 def delta(
     old: Table, new: Table, kind: DeltaKind, method: Method = DEFAULT_METHOD, progress: Progress = silent
 ) -> Reasoned:
-    """The delta of this kind between two tables that `triples.read` or `triples.ingest` made.
+    """Gives the delta of this kind between two tables that `triples.read` or `triples.ingest` made.
 
     Every method gives the same triples in the same order. The closure kinds need both closures
     whole, so they always reason forward.

@@ -10,6 +10,8 @@ PHASES = ("diff", "prune", "infer")
 
 @dataclass(frozen=True)
 class Figures:
+    """These figures say how large a delta under RDFS is, and what it took to work out."""
+
     removed: int
     added: int
     # Triples used in reasoning: the premises going forward, and the triples to check going backward.

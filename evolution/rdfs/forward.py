@@ -22,7 +22,7 @@ class Inference:
 
 
 def closure(triples: Table) -> pl.DataFrame:
-    """The triples and all that they entail. Blank nodes are labelled by their content in the closure."""
+    """Gives the triples and all that they entail, with blank nodes labelled by their content in that."""
     return label_blanks(infer(triples).triples)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from evolution.repair.fates import ENDS, WORST_FATE, Follower, with_fates
+from triples.verdicts import Verdict
 
 
 def carried_verdicts(
@@ -19,7 +20,7 @@ def carried_verdicts(
     carried = with_fates(verdicts, followers).with_columns(source="new_source", target="new_target")
     # That a thing was not one of two merged resources does not mean that it is not their union.
     carried = carried.filter(
-        WORST_FATE != "removed", (WORST_FATE != "merged") | (pl.col("verdict") == "accept")
+        WORST_FATE != "removed", (WORST_FATE != "merged") | (pl.col("verdict") == Verdict.ACCEPT)
     )
     carried = carried.join(verdicts, on=ENDS, how="anti", maintain_order="left")
     if doubted is None:

@@ -23,6 +23,8 @@ from triples.syntaxes.formats import TABLES, Format, detect, is_workbook
 
 @dataclass(frozen=True)
 class LinkFormat:
+    """A format has a description for people, and a function that writes a linkset to a file."""
+
     about: str
     extension: str  # with its dot
     write: Callable[[pl.DataFrame, Path, About], None]
@@ -62,7 +64,7 @@ def write_links(
 def read_links(
     path: str | PathLike[str], *, source_base: str = DEFAULT_BASE, target_base: str = DEFAULT_BASE
 ) -> pl.DataFrame:
-    """A linkset in any format, each link once. Ids that are not IRIs name rows under the two bases."""
+    """Reads a linkset in any format, each link once. Ids that are not IRIs name rows under the bases."""
     different = pl.col("link_type") == DIFFERENT_FROM
     return (
         _read(Path(path), source_base, target_base)

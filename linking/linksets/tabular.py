@@ -12,6 +12,7 @@ from triples.prefixes import expand
 from triples.tables.converting import TableOptions, as_written, from_written, read_cells
 from triples.tables.rows import are_iris
 from triples.terms import OWL, SKOS, unbracket
+from triples.verdicts import Verdict
 from triples.write import write_csv
 
 # Headers are compared in lower case, without spaces and signs.
@@ -29,7 +30,11 @@ YES = ["1", "1.0", "+", "y", "yes", "true", "accept", "accepted", "positive", "m
 NO = ["0", "0.0", "-1", "-", "n", "no", "false", "reject", "rejected", "negative", "nonmatch", "non-match"]
 NO += ["no match", "incorrect", "wrong", "different"]
 UNDECIDED = ["?", "unsure", "unknown", "undecided", "skip"]
-VERDICTS = dict.fromkeys(YES, "accept") | dict.fromkeys(NO, "reject") | dict.fromkeys(UNDECIDED, "unsure")
+VERDICTS = (
+    dict.fromkeys(YES, Verdict.ACCEPT)
+    | dict.fromkeys(NO, Verdict.REJECT)
+    | dict.fromkeys(UNDECIDED, Verdict.UNSURE)
+)
 CHANGES = ["created", "removed", "updated", "moved", "renewed"]
 BARE_TYPES = {"=": SAME_AS, "sameas": SAME_AS, "differentfrom": f"<{OWL}differentFrom>"} | {
     f"{kind}match": f"<{SKOS}{kind}Match>" for kind in ("exact", "close", "broad", "narrow", "related")
@@ -39,8 +44,8 @@ BARE_TYPES = {"=": SAME_AS, "sameas": SAME_AS, "differentfrom": f"<{OWL}differen
 def read_table(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
     rows = read_pairs(path, source_base, target_base)
     if "decision" in rows:
-        rows = rows.filter(pl.col("decision") != "unsure")
-    accepted = pl.col("decision") == "accept" if "decision" in rows else pl.lit(True)
+        rows = rows.filter(pl.col("decision") != Verdict.UNSURE)
+    accepted = pl.col("decision") == Verdict.ACCEPT if "decision" in rows else pl.lit(True)
     positive = accepted & pl.col("negation").str.to_lowercase().ne_missing("not")
     return parse_scores(rows, path.name).with_columns(
         pl.col("link_type").fill_null(SAME_AS), positive=positive
@@ -64,7 +69,7 @@ def read_pairs(path: Path, source_base: str, target_base: str) -> pl.DataFrame:
         refuse(rows, ~decision.is_in(list(VERDICTS)), "decision", cause, path.name)
         rows = rows.drop_nulls("decision").with_columns(decision.replace(VERDICTS))
         rows = rows.filter(
-            (decision != "unsure") | pl.all_horizontal(pl.col("source", "target").is_not_null())
+            (decision != Verdict.UNSURE) | pl.all_horizontal(pl.col("source", "target").is_not_null())
         )
     else:
         rows = rows.drop("decision")
@@ -161,6 +166,9 @@ def write_table(links: pl.DataFrame, path: Path, about: About) -> None:
     ]
     if not links["positive"].all():
         columns.append(
-            pl.when("positive").then(pl.lit("accept")).otherwise(pl.lit("reject")).alias("decision")
+            pl.when("positive")
+            .then(pl.lit(Verdict.ACCEPT))
+            .otherwise(pl.lit(Verdict.REJECT))
+            .alias("decision")
         )
     write_csv(links.lazy().select(columns), path)

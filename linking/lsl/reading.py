@@ -24,7 +24,7 @@ class Validation:
 
 
 def read_spec(source: Path | bytes | str, name: str = UNNAMED) -> Spec:
-    """A spec from a file, its bytes or its text. Raises `InputError` for the first mistake."""
+    """Reads a spec from a file, its bytes or its text. Raises `InputError` for the first mistake."""
     validation = validate(source, name)
     if validation.spec is None:
         first = validation.errors[0]

@@ -17,7 +17,7 @@ from triples.syntaxes.xml import Element
 
 
 def write_spec(spec: Spec) -> str:
-    """XML that `read_spec` turns into the same spec."""
+    """Gives the XML that `read_spec` turns into the same spec."""
     try:
         root = _silk(spec)
     except ValueError as error:

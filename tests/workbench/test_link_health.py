@@ -6,7 +6,7 @@ from triples.progress import silent
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset
 from workbench.links.models import LinkTask
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.checking import repair_unattended
 from workbench.linksets.models import Check, Linkset
 from workbench.review import ledger
@@ -61,12 +61,12 @@ def apply(curator, work, linkset):
 def test_a_new_version_is_checked_unasked_and_nothing_changes_yet(linkset):
     summary = Check.objects.get().summary
     assert [summary[name] for name in ("rewritten", "deleted", "held", "doubtful")] == [1, 1, 1, 1]
-    assert short(keeping.current(linkset)) == ["1a", "2b", "3c", "4d", "5e"]
+    assert short(revising.current(linkset)) == ["1a", "2b", "3c", "4d", "5e"]
 
 
 def test_applying_carries_decisions_and_sends_fallen_links_to_the_desk(curator, work, linkset):
     assert "none is broken, apart from 1 held" in apply(curator, work, linkset)
-    assert short(keeping.current(linkset)) == ["1a", "2m", "3c", "5e"]
+    assert short(revising.current(linkset)) == ["1a", "2m", "3c", "5e"]
     assert short(ledger.standing(linkset.ledger_id).filter(decision="accept")) == ["2b", "2m"]
     desk = f"/review/repairs/{linkset.pk}/"
     card = curator.post(desk + "next/").json()
@@ -86,7 +86,7 @@ def test_a_held_link_is_repaired_once_its_move_is_accepted(curator, work, linkse
     move = {"source": row("theirs", "e"), "target": row("theirs", "q"), "verdict": "accept"}
     curator.post(f"/review/moves/{Comparison.objects.get().pk}/decide/", move)
     apply(curator, work, linkset)
-    assert short(keeping.current(linkset)) == ["1a", "2m", "3c", "5q"]
+    assert short(revising.current(linkset)) == ["1a", "2m", "3c", "5q"]
     assert linkset.latest().counts == {"links": 4, "held": 0, "dangling": 0}
 
 
@@ -112,7 +112,7 @@ def test_a_relink_shows_what_was_gained_and_lost(curator, work, linkset):
 
 def test_unattended_it_repairs_and_relinks(linkset):
     repair_unattended(silent, linkset)
-    assert short(keeping.current(linkset)) == ["1a", "2m", "5p", "6w"]
+    assert short(revising.current(linkset)) == ["1a", "2m", "5p", "6w"]
 
 
 def decide(curator, linkset, source, target, verdict):
@@ -124,14 +124,14 @@ def test_relinking_first_carries_decisions_too(curator, work, linkset):
     curator.post(f"/tasks/{linkset.task_id}/run/")
     work()
     curator.post(f"/links/{linkset.task.latest_results()[0].pk}/keep/")
-    assert "2m" in short(keeping.current(linkset))
+    assert "2m" in short(revising.current(linkset))
 
 
 def test_a_tasks_linkset_follows_rivals_doubts_and_undo(curator, linkset):
     curator.post(f"/review/links/{linkset.latest().result_id}/undo/")
     decide(curator, linkset, 1, "c", "accept")
     decide(curator, linkset, 4, "d", "unsure")
-    assert short(keeping.current(linkset)) == ["1c", "3c", "5e"]
+    assert short(revising.current(linkset)) == ["1c", "3c", "5e"]
 
 
 def test_a_rejection_is_not_carried_across_a_merge(curator, upload, work):
@@ -152,4 +152,4 @@ def test_a_rejection_is_not_carried_across_a_merge(curator, upload, work):
         f"/datasets/{dataset.pk}/upload/",
     )
     apply(curator, work, linkset)
-    assert (linkset.latest().number, short(keeping.current(linkset))) == (2, ["ay"])
+    assert (linkset.latest().number, short(revising.current(linkset))) == (2, ["ay"])

@@ -16,7 +16,7 @@ from triples.terms import OWL, RDFS, SKOS, SPO
 from workbench.accounts.links import owner
 from workbench.datasets.models import Dataset
 from workbench.jobs.models import Job
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.peers import incoming, publishing, rounds, soap
 from workbench.peers.messages import GetChanges, Link, LinkNotification
 from workbench.peers.models import Connection, Grant, Outbox, Outgoing
@@ -103,7 +103,7 @@ def linkset(upload, target):
     copy = Dataset.objects.last()
     rows = [(f"<{S}{key}>", f"<{SAME}>", f"<{T}{key}>") for key in "abc"]
     links = pl.DataFrame(rows, ["source", "link_type", "target"], orient="row")
-    return keeping.create(copy.project, "Towns", links, None, copy.sequence()[0])
+    return revising.create(copy.project, "Towns", links, None, copy.sequence()[0])
 
 
 @pytest.fixture
@@ -351,7 +351,9 @@ def test_back_links_are_turned_round(curator, token):
     assert [link["source"] for link in found] == [f"<{S}b>"]
     for _ in range(2):
         assert curator.post(f"/grants/{Grant.objects.get().pk}/accept/", follow=True).status_code == 200
-    assert keeping.current(Grant.objects.get().back_links).select("source", "link_type", "target").rows() == [
+    assert revising.current(Grant.objects.get().back_links).select(
+        "source", "link_type", "target"
+    ).rows() == [
         (f"<{T}a>", f"<{SAME}>", f"<{S}a>"),
         (f"<{T}b>", f"<{SKOS}narrowMatch>", f"<{S}b>"),
         (f"<{T}c>", f"<{RDFS}seeAlso>", f"<{S}c>"),

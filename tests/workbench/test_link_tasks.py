@@ -7,7 +7,7 @@ from tests.resaving import zipped
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Dataset, Version
 from workbench.links.models import LinkTask
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.models import Linkset
 
 SPEC = """<Silk><DataSources><DataSource id="ours" type="csv"/><DataSource id="theirs" type="csv"/></DataSources>
@@ -219,7 +219,7 @@ def test_a_swapped_linkset_is_turned_unless_its_type_has_a_direction(curator, cr
 
     assert "foaf:depicts cannot be turned round" in upload("source,target,link_type\na,1,foaf:depicts\n")
     assert "source and target are swapped" in upload("source,target\na,1\n")
-    assert keeping.current(Linkset.objects.get()).select("source", "target").row(0) == (
+    assert revising.current(Linkset.objects.get()).select("source", "target").row(0) == (
         f"<{ours.dataset.base}row/1>",
         f"<{theirs.dataset.base}row/a>",
     )

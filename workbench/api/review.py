@@ -3,6 +3,7 @@
 import uuid
 from typing import TYPE_CHECKING, Any, Literal
 
+from django.apps import apps
 from django.db.models import Model
 from django.http import Http404, HttpRequest
 from ninja import Field, Query, Router, Schema, Status
@@ -12,22 +13,16 @@ from triples.terms import as_iri
 from workbench.api.errors import ConflictError
 from workbench.api.records import find
 from workbench.api.schemas import Body, Paging, one_of
-from workbench.changes.models import Comparison
 from workbench.desk.queue import LISTS, Queue, queue_of
-from workbench.links.models import Result
-from workbench.linksets.models import Linkset
 from workbench.projects.models import Role
-from workbench.replicas.models import Replica
+from workbench.projects.routes import QUEUES
 from workbench.ui.requests import user_of
 
 router = Router(tags=["Review"])
 
-KINDS: dict[type[Model], str] = {
-    Comparison: "moves",
-    Result: "links",
-    Linkset: "repairs",
-    Replica: "conflicts",
-}
+KINDS: dict[type[Model], str] = {}
+for _name, _kind in QUEUES.items():
+    KINDS.setdefault(apps.get_model(_kind.subject.model), _name)
 
 if TYPE_CHECKING:
     ListName = str

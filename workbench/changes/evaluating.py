@@ -6,6 +6,7 @@ import polars as pl
 from django.http import HttpRequest, HttpResponse
 
 from linking.evaluation import PAIR
+from triples.verdicts import Status
 from workbench.changes import cards, results
 from workbench.changes.models import Comparison
 from workbench.changes.views import context_of, with_results
@@ -15,17 +16,17 @@ from workbench.evaluation.screen import Subject, screen
 @with_results
 def evaluation(request: HttpRequest, comparison: Comparison) -> HttpResponse:
     found = results.stored(comparison)
-    proposed = found.matching.pairs.with_columns(pl.col("status").replace("rival", "outranked"))
+    proposed = found.matching.pairs.with_columns(pl.col("status").replace(Status.RIVAL, Status.OUTRANKED))
     if "kind" in proposed.columns:  # a reference lists moves, not merges and splits
         proposed = proposed.filter(kind="move")
     pairs = proposed.select(source="old", target="new", score="confidence", status="status")
 
     def why_missing(missing: pl.DataFrame) -> pl.DataFrame:
-        touched, accepted = found.difference.touched.collect(), pairs.filter(status="accepted")
+        touched, accepted = found.difference.touched.collect(), pairs.filter(status=Status.ACCEPTED)
         known = pl.all_horizontal(pl.col(PAIR).is_in(touched["resource"].implode()))
         taken = pl.any_horizontal(pl.col(end).is_in(accepted[end].implode()) for end in PAIR)
         cause = (
-            pl.when(pl.col("status") == "review")
+            pl.when(pl.col("status") == Status.REVIEW)
             .then(pl.lit("sent to review"))
             .when(~known)
             .then(pl.lit("not in the data"))

@@ -13,6 +13,7 @@ from evolution.difference import Difference
 from evolution.matching import PAIR, Matching
 from triples.reading import count, scan
 from triples.terms import as_iri
+from triples.verdicts import Status
 from workbench.caching import Indexed
 
 # Those that say most come first.
@@ -115,7 +116,7 @@ class Part:
         cls, stored: Stored, some: Difference, pairs: pl.DataFrame, ignored: tuple[str, ...]
     ) -> "Part":
         changes = classify(
-            some, pairs.filter(status="accepted"), [as_iri(predicate) for predicate in ignored]
+            some, pairs.filter(status=Status.ACCEPTED), [as_iri(predicate) for predicate in ignored]
         )
         return cls(stored, evolution.Comparison(some, stored.matching, pairs, changes), ignored)
 

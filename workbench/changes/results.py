@@ -15,6 +15,7 @@ from evolution.difference import Difference
 from evolution.matching import PAIR, Matching, overrule
 from triples.files.opening import write_text
 from triples.terms import as_number
+from triples.verdicts import Status
 from triples.write import write_parquet
 from workbench.caching import Recent
 from workbench.changes.models import Comparison
@@ -59,7 +60,7 @@ class Results:
 
     @cached_property
     def _accepted(self) -> pl.DataFrame:
-        return self.pairs.filter(status="accepted")
+        return self.pairs.filter(status=Status.ACCEPTED)
 
     @cached_property
     def moves(self) -> dict[str, str]:
@@ -105,7 +106,7 @@ class Results:
 
     def summary(self) -> dict[str, int]:
         counts = dict(self.changes["type"].value_counts().iter_rows())
-        to_review = {"to_review": self.pairs.filter(status="review").height}
+        to_review = {"to_review": self.pairs.filter(status=Status.REVIEW).height}
         return {name: counts.get(name, 0) for name in CLASSES} | to_review | self.stored.triple_counts
 
 

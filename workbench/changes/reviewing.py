@@ -5,6 +5,7 @@ from functools import partial
 import polars as pl
 from django.shortcuts import get_object_or_404
 
+from triples.verdicts import Status
 from workbench.caching import Indexed
 from workbench.changes import cards, results
 from workbench.changes.models import Comparison
@@ -56,7 +57,9 @@ def queue(pk: int) -> Queue:
         source=comparison.old,
         target=comparison.new,
         settle=settle,
-        automatic=stored.matching.pairs.lazy().filter(status="accepted").select(source="old", target="new"),
+        automatic=stored.matching.pairs.lazy()
+        .filter(status=Status.ACCEPTED)
+        .select(source="old", target="new"),
         evidence=evidence,
         counterparts=lambda: stored.difference.appeared.collect()["resource"],
         changed=changed,

@@ -1,8 +1,6 @@
 """Commands on two versions of a dataset."""
 
-import tempfile
 from collections.abc import Collection
-from dataclasses import asdict, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -106,29 +104,12 @@ def diff(
     as_json: AsJson = False,
 ) -> None:
     """Find what was created, removed, updated, moved and renewed between two versions."""
-    import polars as pl
-
-    from evolution import (
-        DefaultMatcher,
-        DeltaKind,
-        DeltaLD,
-        Release,
-        compare,
-        rdfs,
-        read_redirects,
-        write_release,
-    )
+    from evolution import DeltaKind, rdfs
     from evolution.classify import CLASSES
     from evolution.exports import FORMATS
-    from evolution.losses import heavy_loss
-    from evolution.matching import Matcher
-    from triples import InputError, ReadOptions, TableOptions, ingest, read
-    from triples.describe import catalogue, resources
-    from triples.prefixes import expand
-    from triples.progress import portion
-    from triples.reading import DEFAULT_BASE, count, scan
-    from triples.tables.converting import remarks
-    from triples.terms import as_iri
+    from triples import ReadOptions, TableOptions
+    from triples.reading import DEFAULT_BASE
+    from workbench.cli import diffing
 
     formats, forbidden = _chosen("--export", export, FORMATS), _chosen("--fail-on", fail_on, CLASSES)
     kind, how = (
@@ -147,75 +128,9 @@ def diff(
     )
     options = ReadOptions(base=base or DEFAULT_BASE, graph=graph, skip_invalid=skip_invalid, table=table)
     thresholds = {"accept": accept_threshold, "audit": audit_threshold, "critical": critical_threshold}
-    given = {name: value for name, value in thresholds.items() if value is not None}
-    chosen: Matcher
-    if matcher is MatcherName.DEFAULT:
-        if given or old_extra or new_extra:
-            raise InputError(
-                "thresholds and extra triples are for the paper's matcher. Add --matcher delta-ld."
-            )
-        chosen = DefaultMatcher(redirects=read_redirects(redirects, options.base) if redirects else None)
-    else:
-        if redirects:
-            raise InputError("the delta-ld matcher reads no redirects. Leave out --matcher or --redirects.")
-        extras = [
-            read(path, ReadOptions(base=options.base)) if path else None for path in (old_extra, new_extra)
-        ]
-        chosen = DeltaLD(**given, old_extra=extras[0], new_extra=extras[1])
-    with tempfile.TemporaryDirectory(prefix="moorline-") as folder, progress_bar() as progress:
-        before, after = Path(folder, "old.parquet"), Path(folder, "new.parquet")
-        first = ingest(old, before, options, portion(progress, 0, 0.25))
-        options = replace(options, table=replace(table, earlier=next(iter(first.tables.values()), None)))
-        reports = [first, ingest(new, after, options, portion(progress, 0.25, 0.5))]
-        prefixes = reports[0].prefixes | reports[1].prefixes
-        decided = None
-        if decisions:
-            from linking.decisions import read_decisions
-            from linking.linksets.fitting import End, read_fitted
-
-            source, target = (
-                End(options.base, resources(scan(side)).collect()["resource"], prefixes)
-                for side in (before, after)
-            )
-            fitted = read_fitted(decisions, source, target, read_decisions)
-            decided = fitted.pairs.select("decision", old="source", new="target")
-            for note in fitted.notes:
-                warn(note)
-        ignored = [as_iri(expand(predicate, prefixes)) for predicate in ignore or []]
-        comparison = compare(
-            scan(before),
-            scan(after),
-            matcher=chosen,
-            decisions=decided,
-            ignore=ignored,
-            progress=portion(progress, 0.5, 0.8),
-        )
-        release = Release(comparison, options.base, (old.name, new.name), ignore=ignored)
-        if {"html", "markdown"} & {*formats}:
-            release = replace(release, catalogue=pl.concat(catalogue(scan(side)) for side in (before, after)))
-        if kind is not DeltaKind.EXPLICIT:
-            reasoned = rdfs.delta(scan(before), scan(after), kind, how, portion(progress, 0.8, 0.9))
-            about = {"delta": kind, "method": how, "applicable": reasoned.delta.applicable}
-            release = replace(release, chosen=reasoned.delta, reasoning=about | asdict(reasoned.figures))
-        progress("Writing results", 0.9)
-        write_release(release, out, formats)
-        summary = release.summary()
-        # Counting the resources is a pass of its own. The changed ones mostly show that few were lost.
-        held = count(comparison.difference.touched.filter("in_old"))
-        if 2 * summary["removed"] > held:
-            held = count(resources(scan(before)))
-        loss = heavy_loss(summary, held, first.triples)
-    for report in reports:
-        for problem in report.notes + remarks(report.tables, table) + report.problems[:10]:
-            warn(problem)
-        if report.id_column == "" and id_column is None:
-            warn(f"no id column found in {', '.join(report.tables)}, so rows are numbered. See --id-column.")
-        if report.skipped:
-            warn(f"invalid lines skipped in {', '.join(report.formats)}: {report.skipped:,}")
-    if loss:
-        warn(f"{new.name} {loss}. Check that it is the right file, and whole, before you repair links by it.")
-    if release.chosen and not release.chosen.applicable:
-        warn(f"this {kind} delta does not reproduce the new version, so apply will refuse it.")
+    chosen = diffing.matcher_for(matcher, redirects, thresholds, (old_extra, new_extra), options.base)
+    asked = diffing.Asked(chosen, decisions, ignore or [], kind, how, formats)
+    summary = diffing.compare_files(old, new, out, options, asked)
     show(summary if as_json else {name: n for name, n in summary.items() if name != "reasoning"}, as_json)
     if met := [f"{summary[name]:,} {name}" for name in forbidden if summary[name]]:
         warn(f"the release check failed: {', '.join(met)}. See {out / 'changes.csv'}.")

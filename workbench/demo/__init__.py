@@ -18,7 +18,7 @@ from workbench.evaluation.references import add_reference
 from workbench.jobs import running
 from workbench.jobs.models import Job, State
 from workbench.links.running import revise, start_run
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.checking import check_of
 from workbench.projects.access import create_project
 from workbench.projects.models import Project
@@ -55,7 +55,9 @@ def build(progress: Progress, *, pk: int) -> str:
     if not project.linksets.filter(task=None).exists():
         links, first = read_links(DATA / "photographs.nt"), gazetteer.sequence()[0]
         check_of(
-            keeping.create(project, "Photograph archive", links, None, first, f"Made for the {first} release")
+            revising.create(
+                project, "Photograph archive", links, None, first, f"Made for the {first} release"
+            )
         )
     progress("Editing a replica", 0.95)
     _replica(project)

@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 
 from linking.evaluation import PAIR
 from triples.terms import as_iri
+from triples.verdicts import Status
 from workbench.caching import Rows
 from workbench.datasets.pairs import named_pairs
 from workbench.datasets.search import search
@@ -82,11 +83,11 @@ def _waiting(request: HttpRequest, queue: Queue) -> Rows:
     if name in ("unsure", "disputed"):
         return queue.listed(name)
     voted = pl.col("voters").list.contains(user_of(request).username)
-    closed = ~DECISION.is_in(["pending", "unsure"]) | voted
+    closed = ~DECISION.is_in(["pending", Verdict.UNSURE]) | voted
     if name == "sample":
         rows = sample_of(queue, request.GET.get("check", ""))
     elif name == "teach" and queue.threshold is not None:
-        rows = queue.listed("all", pl.col("status").is_in(["accepted", "review"]))
+        rows = queue.listed("all", pl.col("status").is_in([Status.ACCEPTED, Status.REVIEW]))
         # The two sides of the threshold take turns, the nearest first.
         above = pl.DataFrame({"by": queue.pairs["score"].gather(rows) - queue.threshold})
         turns = above.select(pl.col("by").abs().rank("ordinal").over(pl.col("by") >= 0)).to_series()
@@ -126,7 +127,7 @@ def following(request: HttpRequest, kind: str, pk: int) -> JsonResponse:
             "pending": queue.decided.filter(decision="pending").height,
         }
         html = render_to_string(queue.done, {"queue": queue, **leftovers}, request)
-    answers = int(queue.decided["decision"].is_in(["accept", "reject"]).sum())
+    answers = int(queue.decided["decision"].is_in([Verdict.ACCEPT, Verdict.REJECT]).sum())
     return JsonResponse({"html": html, "left": len(waiting), "toReview": to_review, "answers": answers})
 
 

@@ -14,6 +14,7 @@ from django.utils.module_loading import import_string
 
 from linking import Explanation
 from linking.evaluation import PAIR
+from triples.verdicts import Status
 from workbench.caching import Indexed, Marks, Recent, Rows
 from workbench.datasets.aligned import Row
 from workbench.datasets.lookup import catalogued
@@ -21,27 +22,19 @@ from workbench.datasets.models import Version
 from workbench.datasets.names import Name
 from workbench.datasets.pairs import Pair, named_pairs
 from workbench.projects import activity
+from workbench.projects.routes import QUEUES
 from workbench.review import ledger
 from workbench.review.models import Action, Ledger, Verdict
 from workbench.ui.paging import rows_where
 
-# For each kind of queue, the function that makes one from a primary key.
-KINDS = {
-    "moves": "workbench.changes.reviewing.queue",
-    "links": "workbench.links.reviewing.queue",
-    "questions": "workbench.links.reviewing.questions",
-    "repairs": "workbench.linksets.reviewing.queue",
-    "conflicts": "workbench.replicas.reviewing.queue",
-}
-
 DECISION = pl.col("decision")
 LISTS = {
-    "review": ("To review", (pl.col("status") == "review") | pl.col("returned")),
-    "unsure": ("Unsure", (DECISION == "unsure") & (pl.col("status") == "review")),
+    "review": ("To review", (pl.col("status") == Status.REVIEW) | pl.col("returned")),
+    "unsure": ("Unsure", (DECISION == Verdict.UNSURE) & (pl.col("status") == Status.REVIEW)),
     "disputed": ("Disagreements", DECISION == "disputed"),
-    "automatic": ("Matched automatically", (pl.col("status") == "accepted") & DECISION.is_null()),
-    "accepted": ("Accepted by a person", DECISION == "accept"),
-    "rejected": ("Rejected by a person", DECISION == "reject"),
+    "automatic": ("Matched automatically", (pl.col("status") == Status.ACCEPTED) & DECISION.is_null()),
+    "accepted": ("Accepted by a person", DECISION == Verdict.ACCEPT),
+    "rejected": ("Rejected by a person", DECISION == Verdict.REJECT),
     "all": ("All pairs", pl.lit(True)),
 }
 
@@ -151,7 +144,7 @@ class Queue:
             for version in Version.objects.filter(pk__in=earlier["seen"].unique().to_list()):
                 changed = self.changed(end, earlier.filter(seen=version.pk)[end].unique(), version)
                 returned |= (seen == version.pk) & pl.col(end).is_in(changed.implode())
-        return returned & DECISION.is_in(["accept", "reject"])
+        return returned & DECISION.is_in([Verdict.ACCEPT, Verdict.REJECT])
 
     def listed(self, name: str, *tests: pl.Expr | Marks) -> Rows:
         return rows_where(self.pairs, LISTS.get(name, LISTS["review"])[1], *tests)
@@ -199,7 +192,7 @@ def _located(pairs: Indexed, some: pl.DataFrame) -> pl.DataFrame:
 
 
 def queue_of(kind: str, pk: int) -> Queue:
-    if kind not in KINDS:
+    if kind not in QUEUES:
         raise Http404
-    queue: Queue = import_string(KINDS[kind])(pk)
+    queue: Queue = import_string(QUEUES[kind].opened_by)(pk)
     return queue

@@ -7,6 +7,7 @@ import polars as pl
 from django.http import Http404
 
 from linking.evaluation import PAIR
+from triples.verdicts import Status, Verdict
 from workbench.caching import Rows
 from workbench.desk.queue import Queue, as_table
 from workbench.review.models import SpotCheck
@@ -52,7 +53,7 @@ def sample_of(queue: Queue, pk: str) -> Rows:
 
 def tally(queue: Queue, check: SpotCheck) -> Tally:
     sample = queue.pairs[queue.rows_of(as_table(check.pairs))]
-    right = sample.filter(decision="accept", status="accepted").height
+    right = sample.filter(decision=Verdict.ACCEPT, status=Status.ACCEPTED).height
     # A match is wrong too if the reviewer accepted one of its rivals.
-    wrong = sample.filter(~pl.col("status").is_in(["accepted", "review"])).height
+    wrong = sample.filter(~pl.col("status").is_in([Status.ACCEPTED, Status.REVIEW])).height
     return Tally(check, right, wrong, sample.height - right - wrong)

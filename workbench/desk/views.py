@@ -13,6 +13,7 @@ from linking.evaluation import PAIR
 from linking.linksets import About, write_links
 from triples.reading import count
 from triples.tables.converting import as_written
+from triples.verdicts import Verdict
 from triples.write import write_csv
 from workbench.datasets.pairs import SEARCHED
 from workbench.desk import spot_checks
@@ -103,7 +104,7 @@ def _write_csv(queue: Queue, outcomes: pl.DataFrame, path: Path) -> None:
     ]
     rows = outcomes.select(
         *ends,
-        pl.col("decision").replace(["pending", "disputed"], "unsure"),
+        pl.col("decision").replace(["pending", "disputed"], Verdict.UNSURE),
         link_type=pl.lit(queue.link_type[1:-1]),
         reviewers=pl.col("voters").list.join(" "),
         date=pl.col("created").dt.date(),
@@ -113,11 +114,11 @@ def _write_csv(queue: Queue, outcomes: pl.DataFrame, path: Path) -> None:
 
 
 def _write_sssom(queue: Queue, outcomes: pl.DataFrame, path: Path) -> None:
-    links = outcomes.filter(pl.col("decision").is_in(["accept", "reject"])).select(
+    links = outcomes.filter(pl.col("decision").is_in([Verdict.ACCEPT, Verdict.REJECT])).select(
         *PAIR,
         "comment",
         link_type=pl.lit(queue.link_type),
-        positive=pl.col("decision") == "accept",
+        positive=pl.col("decision") == Verdict.ACCEPT,
         author=pl.col("voters").list.join("|"),
     )
     about = About(

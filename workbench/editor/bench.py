@@ -19,6 +19,7 @@ from linking.pairs import Pairs
 from linking.rule import Aggregate, Side, walk
 from linking.running import SYMMETRIC, TOLERANCE, status_of
 from linking.spec import Interlink
+from triples.verdicts import Status
 from workbench.editor import sampling
 from workbench.editor.drafts import Draft
 from workbench.editor.reusing import Reuse
@@ -73,7 +74,10 @@ class Bench:
             pl.Series("score", scores, nan_to_null=True).round(9)
         )
         scored = scored.join(self._statuses(scored, link), on=PAIR, how="left")
-        now, before = pl.col("status").eq_missing("accepted"), pl.col("before").eq_missing("accepted")
+        now, before = (
+            pl.col("status").eq_missing(Status.ACCEPTED),
+            pl.col("before").eq_missing(Status.ACCEPTED),
+        )
         links = scored.filter(now)
         return Trial(
             self.shown.join(scored.select(*PAIR, "score", "status"), on=PAIR, maintain_order="left"),

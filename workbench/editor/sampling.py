@@ -9,6 +9,7 @@ from linking.entities import Entities
 from linking.evaluation import PAIR, Coverage, evaluate, oriented
 from triples.nearest import trigram_vectors
 from triples.terms import fold
+from triples.verdicts import Status
 from workbench.editor.sides import End
 
 SOURCES = 3_000  # entities whose pairs are scored
@@ -42,7 +43,7 @@ def pool(
     first = first.filter(first.is_in(terms.implode())).unique().sort().shuffle(0)
     chosen = pl.concat([first, seeded(terms, SOURCES)]).unique(maintain_order=True).head(SOURCES)
 
-    best = ran.filter((STATUS == "accepted") | (pl.int_range(pl.len()).over("source") < FROM_RUN))
+    best = ran.filter((STATUS == Status.ACCEPTED) | (pl.int_range(pl.len()).over("source") < FROM_RUN))
     pairs = pl.concat([best.select(PAIR), known, _lookalikes(source, chosen, target)]).filter(
         pl.col("source").is_in(chosen.implode()), pl.col("target").is_in(target.entities.terms.implode())
     )
@@ -82,7 +83,10 @@ def _lookalikes(source: End, chosen: pl.Series, target: End) -> pl.DataFrame:
 
 def mix(pairs: pl.DataFrame, truth: Truth | None, accept: float) -> pl.DataFrame:
     """The few to show, each with its `kind`. `score` is by the last run's rule, if there was a run."""
-    kept, found = STATUS.is_in(["accepted", "review"]).fill_null(False), pairs.filter(status="accepted")
+    kept, found = (
+        STATUS.is_in([Status.ACCEPTED, Status.REVIEW]).fill_null(False),
+        pairs.filter(status=Status.ACCEPTED),
+    )
     kinds = {}
     if truth:
         judged = evaluate(found, truth.links, truth.coverage)

@@ -13,6 +13,7 @@ from django.shortcuts import redirect, render
 from linking import Coverage, evaluate
 from linking.evaluation import PAIR, curve, oriented
 from triples.errors import InputError
+from triples.verdicts import Status
 from workbench.caching import Indexed, Marks, Recent
 from workbench.datasets.models import Version
 from workbench.datasets.pairs import SEARCHED, labelled, named_pairs
@@ -132,7 +133,7 @@ def _judge(subject: Subject, read: Callable[[], pl.DataFrame], coverage: Coverag
         return oriented(right, links) if subject.undirected else right
 
     reference = like(subject.pairs)
-    found = evaluate(subject.pairs.filter(status="accepted"), reference, coverage)
+    found = evaluate(subject.pairs.filter(status=Status.ACCEPTED), reference, coverage)
     denied = pl.struct(PAIR).is_in(
         reference.filter(~pl.col("positive")).select(pl.struct(PAIR)).to_series().implode()
     )
@@ -154,7 +155,7 @@ def _judge(subject: Subject, read: Callable[[], pl.DataFrame], coverage: Coverag
     figures = {
         "figures": found.summary(),
         "curve": charts.curve(
-            curve(subject.pairs.filter(pl.col("status") != "outranked"), reference, coverage)
+            curve(subject.pairs.filter(pl.col("status") != Status.OUTRANKED), reference, coverage)
         ),
         "causes": errors.group_by("kind", "cause").len().sort("kind", "len", descending=True).rows(),
         "history": [(each, summary(each)) for each in subject.history],

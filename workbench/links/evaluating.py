@@ -9,6 +9,7 @@ from linking.entities import choose
 from linking.evaluation import PAIR
 from linking.running import TOLERANCE
 from triples.reading import scan
+from triples.verdicts import Status
 from workbench.evaluation.screen import Earlier, Subject, screen
 from workbench.links import pairs, results
 from workbench.links.models import Result
@@ -43,7 +44,7 @@ def _why_missing(result: Result, missing: pl.DataFrame) -> pl.DataFrame:
         .then(pl.lit("not in the data"))
         .when(pl.col("score").is_null() | (pl.col("score") < interlink.accept - TOLERANCE))
         .then(pl.lit("below the threshold"))
-        .when(pl.col("status") == "outranked")
+        .when(pl.col("status") == Status.OUTRANKED)
         .then(pl.lit("lost to a rival"))
         .otherwise(pl.lit("never a candidate"))
     )
@@ -69,7 +70,7 @@ def _history(result: Result) -> list[Earlier]:
             each.get_absolute_url() + "evaluation/",
             None
             if each == result
-            else scan(each.folder / "pairs.parquet").filter(status="accepted").select(PAIR),
+            else scan(each.folder / "pairs.parquet").filter(status=Status.ACCEPTED).select(PAIR),
         )
         for _, each in sorted(newest.items(), reverse=True)[:HISTORY]
     ]

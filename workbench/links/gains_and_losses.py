@@ -7,6 +7,7 @@ from django.shortcuts import render
 from evolution.repair import Step, repair
 from linking.evaluation import PAIR
 from linking.exports import as_linkset
+from triples.verdicts import Status
 from workbench.caching import Indexed, Recent
 from workbench.changes import results as comparisons
 from workbench.changes.models import Comparison
@@ -54,7 +55,7 @@ def _difference(earlier: Result, result: Result, routes: list[list[Comparison]])
     )
 
     def listed(links: pl.DataFrame, owner: Result) -> Indexed:
-        rows = links.lazy().select(*PAIR, "score", status=pl.lit("accepted"))
+        rows = links.lazy().select(*PAIR, "score", status=pl.lit(Status.ACCEPTED))
         return Indexed(labelled(rows, owner.source, owner.target).collect())
 
     return listed(gained, result), listed(lost, earlier)

@@ -20,6 +20,7 @@ from linking.rule import Compare, Path, walk
 from linking.running import evaluator_for
 from linking.spec import Interlink
 from triples.progress import Progress, portion
+from triples.verdicts import Status
 from triples.write import write_parquet
 from workbench.datasets.pairs import labelled
 from workbench.desk.queue import as_table
@@ -51,7 +52,7 @@ def learn(request: HttpRequest, pk: int) -> HttpResponse:
         "proposal": proposal,
         # A run with no doubtful pairs has only links to ask about, so questions have to be looked for.
         "asks": "questions" if results.questions_of(result).exists() else "links",
-        "one_sided": (statuses == "review").sum() < FEW_QUESTIONS
+        "one_sided": (statuses == Status.REVIEW).sum() < FEW_QUESTIONS
         and not results.questions_of(result).exists(),
     }
     if proposal:

@@ -12,6 +12,7 @@ from linking.entities import Entities
 from linking.evaluation import PAIR
 from linking.rule import Path, walk
 from triples.reading import scan
+from triples.verdicts import Status
 from workbench.caching import Indexed
 from workbench.datasets.models import Version
 from workbench.desk.queue import Evidence, Queue
@@ -40,7 +41,7 @@ def queue(pk: int) -> Queue:
     reason = (
         pl.when(pl.col("score") < interlink.accept)
         .then(pl.lit(below, reasons))
-        .when(pl.col("status") == "review", pl.col("decision").is_null())
+        .when(pl.col("status") == Status.REVIEW, pl.col("decision").is_null())
         .then(pl.lit(freed, reasons))
     )
 
@@ -64,7 +65,7 @@ def queue(pk: int) -> Queue:
         source=result.source,
         target=result.target,
         settle=settle,
-        automatic=loaded.run.pairs.lazy().filter(status="accepted"),
+        automatic=loaded.run.pairs.lazy().filter(status=Status.ACCEPTED),
         threshold=interlink.accept,
         evidence=partial(_evidence, result),
         counterparts=lambda: loaded.targets,
@@ -81,7 +82,7 @@ def questions(pk: int) -> Queue:
     def settle() -> Indexed:
         reason = pl.when("linked").then(pl.lit("The rule links this pair."))
         asked = scan(path).with_columns(
-            status=pl.lit("review"), reason=reason.otherwise(pl.lit("The rule does not link this pair."))
+            status=pl.lit(Status.REVIEW), reason=reason.otherwise(pl.lit("The rule does not link this pair."))
         )
         pairs = asked.drop("linked").collect()
         decisions = ledger.standing(result.ledger_id).join(pairs, on=PAIR, how="semi")

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from linking.exports import as_linkset, output_names, write_output
 from linking.linksets import LINK_FORMATS, About, write_links
 from triples.terms import as_iri
+from triples.verdicts import Status, Verdict
 from workbench.datasets.lookup import resolve
 from workbench.datasets.pairs import SEARCHED, labelled
 from workbench.links import pairs, results
@@ -52,7 +53,7 @@ def links(request: HttpRequest, pk: int) -> HttpResponse:
     result = result_of(pk)
     indexed = results.settled_pairs(result)
     found = indexed.table
-    kept = (pl.col("status") == "accepted") | (pl.col("status") == "review")
+    kept = (pl.col("status") == Status.ACCEPTED) | (pl.col("status") == Status.REVIEW)
     status, score = request.GET.get("status"), pl.col("score")
     low, high = number_in(request, "low", -1), number_in(request, "high", 1)
     page, rows = page_where(
@@ -151,7 +152,7 @@ def export(request: HttpRequest, pk: int, name: str) -> FileResponse:
     settled = results.settled(result).links
     links = as_linkset(loaded.run, settled)
     if name == "sssom":  # which people read, and which asks how each mapping was made
-        how = pl.when(pl.col("decision") == "accept").then(pl.lit("ManualMappingCuration"))
+        how = pl.when(pl.col("decision") == Verdict.ACCEPT).then(pl.lit("ManualMappingCuration"))
         links = links.hstack(settled.select(justification=how.otherwise(pl.lit("CompositeMatching"))))
         links = labelled(links.lazy(), result.source, result.target).collect()
     return download(

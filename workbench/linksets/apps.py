@@ -7,7 +7,7 @@ class LinksetsConfig(AppConfig):
     def ready(self) -> None:
         from workbench.changes.models import compared
         from workbench.links.models import linked
-        from workbench.linksets.carrying import carry_into
+        from workbench.linksets.carried_decisions import carry_into
         from workbench.linksets.checking import check_all
 
         compared.connect(check_all)

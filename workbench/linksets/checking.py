@@ -19,8 +19,8 @@ from workbench.changes.models import Comparison
 from workbench.jobs.running import start
 from workbench.links import results
 from workbench.links.running import find_links, is_outdated, relink_run
-from workbench.linksets import keeping
-from workbench.linksets.carrying import carry_decisions, followers_between
+from workbench.linksets import revising
+from workbench.linksets.carried_decisions import carry_decisions, followers_between
 from workbench.linksets.following import NotComparedError, route_from
 from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.review import ledger
@@ -56,7 +56,7 @@ def check_all(comparison: Comparison, **signal: Any) -> None:
     dataset = comparison.dataset
     for task in dataset.project.link_tasks.all():
         for result in task.latest_results() if is_outdated(task) else []:
-            keeping.adopt(result)
+            revising.adopt(result)
     for linkset in Linkset.objects.filter(Q(source_dataset=dataset) | Q(target_dataset=dataset)):
         with contextlib.suppress(NotComparedError):  # then that comparison's end brings us back
             check_of(linkset)
@@ -68,7 +68,7 @@ def make_plan(progress: Progress, *, pk: int) -> str:
     revision, linkset = check.revision, check.revision.linkset
     progress("Following both ends", 0)
     followers = followers_between((revision.source, revision.target), (check.source, check.target))
-    repair = plan_repair(keeping.settled(revision), followers)
+    repair = plan_repair(revising.settled(revision), followers)
     progress("Scoring the links that may have drifted", 0.5)
     planned = with_doubts(repair.plan, _rescoring(check))
     check.key = uuid.uuid4().hex
@@ -118,7 +118,7 @@ def apply(check: Check) -> LinksetRevision:
     doubted = repair.mended.filter("newly_doubted").select("source", "target")
     then = check.revision
     carry_decisions(linkset.ledger, (then.source, then.target), (check.source, check.target), doubted)
-    revision = keeping.revise(linkset, links, check.source, check.target, note)
+    revision = revising.revise(linkset, links, check.source, check.target, note)
     if revision.counts["dangling"]:
         raise InputError(
             f"Nothing was changed: {revision.counts['dangling']:,} of the links would still be broken."
@@ -136,4 +136,4 @@ def repair_unattended(progress: Progress, linkset: Linkset) -> None:
     if linkset.task and (run := relink_run(linkset.task)):
         find_links(portion(progress, 0.4, 1), pk=run.pk)
         for result in run.results.filter(ledger=linkset.ledger)[:1]:
-            keeping.adopt(result)
+            revising.adopt(result)

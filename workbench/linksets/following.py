@@ -10,7 +10,7 @@ from workbench.changes import results as comparisons
 from workbench.changes.comparing import comparison_of
 from workbench.changes.models import Comparison
 from workbench.datasets.models import Version
-from workbench.linksets import keeping
+from workbench.linksets import revising
 
 
 class NotComparedError(Exception):
@@ -37,13 +37,13 @@ def route_from(version: Version | None, *, from_first: bool = False) -> list[Com
 
 def fates_of(terms: pl.Series, then: Version | None, now: Version | None) -> pl.DataFrame:
     """As `follow`. An end that its own version lacks was held, and is followed from further back."""
-    known = keeping.is_in(terms, then)
+    known = revising.is_in(terms, then)
     parts = [(terms.filter(known), False), (terms.filter(~known), True)]
     fates = pl.concat(
         follow(some, _steps(route_from(then, from_first=from_first), now) if len(some) else [])
         for some, from_first in parts
     )
-    lost = ~pl.lit(keeping.is_in(fates["now"], now)) & ~pl.col("fate").is_in(HELD)
+    lost = ~pl.lit(revising.is_in(fates["now"], now)) & ~pl.col("fate").is_in(HELD)
     return fates.with_columns(
         fate=pl.when(lost).then(pl.lit("removed", fates["fate"].dtype)).otherwise("fate")
     )

@@ -9,12 +9,13 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from linking.evaluation import PAIR
+from triples.verdicts import Status, Verdict
 from workbench.caching import Indexed, Recent
 from workbench.datasets.aligned import align
 from workbench.datasets.lookup import catalogue_of
 from workbench.datasets.models import Version
 from workbench.desk.queue import Evidence, Queue
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.drift import Drift, drifts_of, side_of
 from workbench.linksets.models import Linkset, LinksetRevision
 from workbench.linksets.views import context_of
@@ -33,8 +34,8 @@ def queue(pk: int) -> Queue:
     latest, revision = linkset.latest(), ledger.revision(linkset.ledger_id)
     if not (latest.source or latest.target):
         raise Http404
-    source, target = keeping.ends_of(latest)
-    loaded = keeping.load(latest)
+    source, target = revising.ends_of(latest)
+    loaded = revising.load(latest)
     links = loaded.links.table.lazy().unique(PAIR, keep="first", maintain_order=True)
 
     def changed(end: str, resources: pl.Series, earlier: Version) -> pl.Series:
@@ -66,7 +67,7 @@ def queue(pk: int) -> Queue:
 
 
 def _settle(latest: LinksetRevision) -> Indexed:
-    loaded, effect = keeping.load(latest), keeping.effect_on(latest)
+    loaded, effect = revising.load(latest), revising.effect_on(latest)
     decisions, links = ledger.standing(latest.linkset.ledger_id), loaded.links.table
     pairs = _undecided.get(latest.key, lambda: Indexed(_as_pairs(loaded.labelled.table)))
     sources = pl.concat([decisions["source"], links["source"].gather(effect.dropped)])
@@ -74,27 +75,27 @@ def _settle(latest: LinksetRevision) -> Indexed:
     kept = links[np.setdiff1d(near, effect.dropped)].select(*PAIR, kept=True).unique()
     status = (
         pl.when(pl.col("kept").is_null())
-        .then(pl.lit("rejected"))
-        .when(pl.col("decision") == "accept")
-        .then(pl.lit("accepted"))
+        .then(pl.lit(Status.REJECTED))
+        .when(pl.col("decision") == Verdict.ACCEPT)
+        .then(pl.lit(Status.ACCEPTED))
         .otherwise("status")
     )
     patch = pairs.table[rows].join(kept, on=PAIR, how="left", maintain_order="left")
     patch = patch.join(decisions, on=PAIR, how="left", maintain_order="left").with_columns(status=status)
-    added = keeping.with_labels(effect.added.select(*PAIR, status=pl.lit("accepted")), latest)
+    added = revising.with_labels(effect.added.select(*PAIR, status=pl.lit(Status.ACCEPTED)), latest)
     return pairs.patched(
         rows, pl.concat([patch.select(pairs.table.columns), added], how="diagonal"), "status"
     )
 
 
 def _as_pairs(links: pl.DataFrame) -> pl.DataFrame:
-    status = pl.when(pl.col("doubt").is_null()).then(pl.lit("accepted")).otherwise(pl.lit("review"))
+    status = pl.when(pl.col("doubt").is_null()).then(pl.lit(Status.ACCEPTED)).otherwise(pl.lit(Status.REVIEW))
     pairs = links.unique(PAIR, keep="first", maintain_order=True)
     return pairs.select(*PAIR, "score", "source_label", "target_label", status=status, reason="doubt")
 
 
 def _evidence(latest: LinksetRevision, *terms: str) -> _Doubted:
-    sides = map(side_of, keeping.ends_of(latest), terms)
-    in_doubt = keeping.load(latest).links.having(source=pl.Series(terms[:1]))["doubt"].count()
+    sides = map(side_of, revising.ends_of(latest), terms)
+    in_doubt = revising.load(latest).links.having(source=pl.Series(terms[:1]))["doubt"].count()
     drifts = drifts_of(latest, *terms) if in_doubt else []
     return _Doubted([], None, descriptions=[align(side, None) for side in sides], drifts=drifts)

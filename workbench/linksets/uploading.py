@@ -9,7 +9,7 @@ from triples.errors import InputError, Problem
 from triples.prefixes import shorten
 from workbench.datasets.models import Version
 from workbench.evaluation.references import end_of
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.models import Linkset
 from workbench.projects.models import Project
 from workbench.ui.requests import on_disk
@@ -30,4 +30,6 @@ def add_linkset(
             "turned round. Exchange the two versions."
         )
         raise InputError(cause, path.name)
-    return keeping.create(project, path.stem, links, source, target, f"Uploaded as {path.name}"), fitted.notes
+    return revising.create(
+        project, path.stem, links, source, target, f"Uploaded as {path.name}"
+    ), fitted.notes

@@ -24,11 +24,11 @@ from workbench.datasets.pairs import SEARCHED, named_pairs
 from workbench.links.models import Result
 from workbench.links.running import is_outdated
 from workbench.links.views import result_of
-from workbench.linksets import checking, keeping
+from workbench.linksets import checking, revising
 from workbench.linksets.following import NotComparedError
 from workbench.linksets.forms import LinksetForm
-from workbench.linksets.keeping import ends_of
 from workbench.linksets.models import Check, Linkset, LinksetRevision
+from workbench.linksets.revising import ends_of
 from workbench.linksets.uploading import add_linkset
 from workbench.projects import activity
 from workbench.projects.models import Project
@@ -53,7 +53,7 @@ def context_of(linkset: Linkset) -> dict[str, Any]:
         "project": linkset.project,
         "linkset": linkset,
         "latest": latest,
-        "to_review": keeping.to_review(latest),
+        "to_review": revising.to_review(latest),
         "can_relink": linkset.task and is_outdated(linkset.task),
         "formats": LINK_FORMATS,
     }
@@ -92,7 +92,7 @@ def keep(result: Result) -> tuple[Linkset, bool]:
     """Brings the task's linkset up to the result. Gives the linkset, and whether it gained a revision."""
     revisions = LinksetRevision.objects.filter(linkset__ledger=result.ledger)
     before = revisions.count()
-    linkset = keeping.adopt(result)
+    linkset = revising.adopt(result)
     return linkset, revisions.count() > before
 
 
@@ -137,7 +137,7 @@ def health(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _worth_showing(check: Check) -> pl.DataFrame:
-    return keeping.with_labels(check.plan().filter(pl.any_horizontal(*SHOWN.values())), check.revision)
+    return revising.with_labels(check.plan().filter(pl.any_horizontal(*SHOWN.values())), check.revision)
 
 
 @require_POST
@@ -160,9 +160,9 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
 def links(request: HttpRequest, pk: int) -> HttpResponse:
     linkset = get_object_or_404(Linkset, pk=pk)
     latest, desk = linkset.latest(), reverse("review:desk", args=["repairs", pk])
-    ends, effect, stored = ends_of(latest), keeping.effect_on(latest), keeping.load(latest).labelled
+    ends, effect, stored = ends_of(latest), revising.effect_on(latest), revising.load(latest).labelled
     found = stored.revised(
-        pl.concat([stored.table, keeping.with_labels(effect.added, latest)], how="diagonal")
+        pl.concat([stored.table, revising.with_labels(effect.added, latest)], how="diagonal")
     )
     listed = found_in(request, found, *SEARCHED)
     listed[effect.dropped] = False
@@ -185,11 +185,11 @@ def export(request: HttpRequest, pk: int, name: str) -> FileResponse:
     """The newest revision as the decisions leave it, and an earlier one as it was."""
     revision = get_object_or_404(LinksetRevision, pk=pk)
     linkset = revision.linkset
-    found = keeping.settled(revision) if revision == linkset.latest() else revision.links()
+    found = revising.settled(revision) if revision == linkset.latest() else revision.links()
     if name == "patch":
         earlier = linkset.revisions.filter(number__lt=revision.number).first()
         # A store may have taken the earlier revision before or after its decisions. The patch suits both.
-        states = (earlier.links(), keeping.settled(earlier)) if earlier else (found.clear(),) * 2
+        states = (earlier.links(), revising.settled(earlier)) if earlier else (found.clear(),) * 2
         (first, last), new = (state.select(TRIPLE) for state in states), found.select(TRIPLE)
         surely, perhaps = first.join(last, on=TRIPLE, how="semi"), pl.concat([first, last]).unique()
         patch = perhaps.join(new, on=TRIPLE, how="anti"), new.join(surely, on=TRIPLE, how="anti")

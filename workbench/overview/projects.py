@@ -11,7 +11,7 @@ from workbench.changes.timeline import timelines
 from workbench.demo.tour import tour_of
 from workbench.links.models import LinkTask, Result
 from workbench.links.results import counted
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.models import Check, Linkset, LinksetRevision
 from workbench.projects import access
 from workbench.projects.models import Project
@@ -54,7 +54,7 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
         ),
         *(("links", each.pk, task, each.counts.get("review")) for task, results in tasks for each in results),
         *(
-            ("repairs", each.pk, f"Repairs of {each}", keeping.to_review(latest, revisions[each.ledger_id]))
+            ("repairs", each.pk, f"Repairs of {each}", revising.to_review(latest, revisions[each.ledger_id]))
             for each, latest, _ in linksets
         ),
         *(

@@ -11,6 +11,7 @@ import evolution
 from triples.blanks.labelling import COMPONENT
 from triples.errors import InputError
 from triples.terms import SPO, unbracket
+from triples.verdicts import Verdict
 from triples.write import write_parquet
 from workbench.changes import results
 from workbench.changes.comparing import comparison_of
@@ -75,7 +76,9 @@ def _corrections(feed: Feed, comparisons: list[Comparison]) -> pl.DataFrame:
     moves = pl.concat(results.load(each).found.moves.select(KEY) for each in comparisons).unique(MOVE)
     # A source compares its own copy, so it also needs the rejections of pairs that were never announced.
     rejected = (
-        ledger.standing(feed.dataset.ledger_id).filter(decision="reject").select(old="source", new="target")
+        ledger.standing(feed.dataset.ledger_id)
+        .filter(decision=Verdict.REJECT)
+        .select(old="source", new="target")
     )
     doubted = pl.concat([announced.select(MOVE), rejected.join(said, on=MOVE, how="anti")])
     retracted = doubted.join(moves, on=MOVE, how="anti").select(pl.lit("unmoved").alias("type"), *MOVE)

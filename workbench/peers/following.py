@@ -12,11 +12,12 @@ from triples.errors import InputError
 from triples.progress import Progress, portion
 from triples.reading import count
 from triples.terms import SPO, as_iri
+from triples.verdicts import Verdict
 from triples.write import write_ntriples
 from workbench.accounts.links import reviewer
 from workbench.datasets.importing import import_versions
 from workbench.datasets.models import Version
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.checking import repair_unattended
 from workbench.linksets.following import NotComparedError
 from workbench.linksets.models import Linkset
@@ -42,7 +43,7 @@ def catch_up(progress: Progress, *, pk: int) -> str:
     end, operations, said = _fetch(connection, portion(progress, 0, 0.5))
     moves = _chained(said)
     user = reviewer(f"Peer {connection}"[:150])
-    for verdict, moved in (("reject", False), ("accept", True)):
+    for verdict, moved in ((Verdict.REJECT, False), (Verdict.ACCEPT, True)):
         if pairs := [pair for pair, holds in moves.items() if holds == moved]:
             key = f"peer-{pk}-{end.latest}-{verdict}"
             ledger.record(dataset.ledger, user, key, verdict, pairs, [copy.pk], "As the publisher says")
@@ -56,7 +57,7 @@ def catch_up(progress: Progress, *, pk: int) -> str:
             "If that is not intended, add the peer's newest file as a version."
         )
     # A verdict on an IRI that our copy had lost already comes too late for the repair to see.
-    present = keeping.is_in(pl.Series([old for old, _ in moves], dtype=pl.String), copy)
+    present = revising.is_in(pl.Series([old for old, _ in moves], dtype=pl.String), copy)
     late = [[*pair, moved] for (pair, moved), here in zip(moves.items(), present, strict=True) if not here]
     Connection.objects.filter(pk=pk).update(
         applied=end.latest,
@@ -168,10 +169,10 @@ def _correct(linkset: Linkset, late: Moves) -> None:
     )
     rewritten = former.select("source", "link_type", "moved", target="new")
     back = rewritten.filter("moved").select(TRIPLE).join(links, on=TRIPLE, how="anti")
-    back = back.filter(~keeping.dangles(back, latest.source, latest.target)).with_columns(held=False)
+    back = back.filter(~revising.dangles(back, latest.source, latest.target)).with_columns(held=False)
     kept = links.join(rewritten.filter(~pl.col("moved")), on=TRIPLE, how="anti", maintain_order="left")
     if back.height or kept.height < links.height:
         note = (
             f"The peer corrected its moves: {back.height:,} restored, {links.height - kept.height:,} deleted"
         )
-        keeping.revise(linkset, pl.concat([kept, back], how="diagonal"), latest.source, latest.target, note)
+        revising.revise(linkset, pl.concat([kept, back], how="diagonal"), latest.source, latest.target, note)

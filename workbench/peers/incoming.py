@@ -10,7 +10,7 @@ from triples.errors import InputError
 from triples.terms import OWL, RDFS, SKOS, bracket
 from triples.write import write_parquet
 from workbench.datasets.models import Dataset
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.models import Linkset
 from workbench.peers.feed import feed_of
 from workbench.peers.messages import Acknowledgement, LinkDeletionNotification, LinkNotification
@@ -78,15 +78,15 @@ def accept(grant: Grant) -> Linkset:
     version = (dataset.sequence() or [grant.feed.version])[-1]
     inverse = pl.col("link_type").replace_strict(INVERSES, default=SEE_ALSO, return_dtype=pl.String)
     links = grant.links().select(source="target", link_type=inverse, target="source")
-    links = links.filter(keeping.is_in(links["source"], version))
+    links = links.filter(revising.is_in(links["source"], version))
     note = f"Accepted from {grant}"
     if grant.back_links:
-        keeping.revise(grant.back_links, links, version, None, note)
+        revising.revise(grant.back_links, links, version, None, note)
         return grant.back_links
     if links.is_empty():
         raise InputError(
             f"None of these links leads to a resource in {version}, so none can be turned round."
         )
-    grant.back_links = keeping.create(dataset.project, f"Back-links to {grant}", links, version, None, note)
+    grant.back_links = revising.create(dataset.project, f"Back-links to {grant}", links, version, None, note)
     grant.save(update_fields=["back_links"])
     return grant.back_links

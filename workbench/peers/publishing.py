@@ -10,7 +10,7 @@ from evolution.repair import ENDS, TRIPLE
 from triples.terms import TYPE, is_iri, unbracket
 from triples.write import write_parquet
 from workbench.datasets.models import Version
-from workbench.linksets import keeping
+from workbench.linksets import revising
 from workbench.linksets.models import Linkset
 from workbench.peers import outbox
 from workbench.peers.messages import Link, LinkDeletionNotification, LinkNotification
@@ -45,7 +45,7 @@ def publish(connection: Connection) -> None:
     stamp = f"{revision.pk} {ledger.revision(linkset.ledger_id)}"
     if stamp == connection.published_of:
         return
-    links = keeping.settled(revision).select(TRIPLE).unique().filter(*(is_iri(pl.col(end)) for end in ENDS))
+    links = revising.settled(revision).select(TRIPLE).unique().filter(*(is_iri(pl.col(end)) for end in ENDS))
     links = _with_watched(links.sort(TRIPLE), revision.target if connection.endpoint else None)
     sent, key, is_first = connection.links(), uuid.uuid4().hex, not connection.published
     # Sending a link again replaces its subscriptions.

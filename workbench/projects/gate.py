@@ -41,7 +41,7 @@ class Gate(MiddlewareMixin):
 
 
 def _admit(request: HttpRequest, route: Route, parts: dict[str, Any]) -> Admission:
-    subject = route.subject or QUEUES.get(parts["kind"])
+    subject = route.subject or (QUEUES[parts["kind"]].subject if parts["kind"] in QUEUES else None)
     if subject is None:
         raise Http404
     records = apps.get_model(subject.model).objects.annotate(within=F(subject.project))

@@ -27,6 +27,12 @@ class Subject:
 
 
 @dataclass(frozen=True)
+class QueueKind:
+    subject: Subject
+    opened_by: str  # the path of the function that takes the subject's primary key and gives its `Queue`
+
+
+@dataclass(frozen=True)
 class Route:
     subject: Subject | None  # None for a review queue, whose `kind` is one of QUEUES
     read: Role = VIEWER
@@ -50,7 +56,14 @@ REPLICA = Subject("replicas.Replica", "project")
 PREVIEW = Subject("replicas.Preview", "replica__project")
 GRANT = Subject("peers.Grant", "feed__dataset__project")
 CONNECTION = Subject("peers.Connection", "linkset__project")
-QUEUES = {"moves": COMPARISON, "links": RESULT, "questions": RESULT, "repairs": LINKSET, "conflicts": REPLICA}
+# Every kind of review queue, by its name in URLs. The API serves the first kind of each subject.
+QUEUES = {
+    "moves": QueueKind(COMPARISON, "workbench.changes.reviewing.queue"),
+    "links": QueueKind(RESULT, "workbench.links.reviewing.queue"),
+    "questions": QueueKind(RESULT, "workbench.links.reviewing.questions"),
+    "repairs": QueueKind(LINKSET, "workbench.linksets.reviewing.queue"),
+    "conflicts": QueueKind(REPLICA, "workbench.replicas.reviewing.queue"),
+}
 
 # Namespaces whose views take a token, and ask `access.require` themselves.
 BY_TOKEN = {"api"}

@@ -6,6 +6,7 @@ import polars as pl
 
 from linking.evaluation import PAIR
 from triples.terms import SPO
+from triples.verdicts import Status, Verdict
 from workbench.caching import Recent
 from workbench.replicas.models import Preview, Replica
 from workbench.review import ledger
@@ -45,28 +46,28 @@ def questions_in(conflicts: pl.DataFrame) -> pl.DataFrame:
 
 def answers_to(questions: pl.DataFrame, ledger_id: int) -> pl.DataFrame:
     """s, p, o and decision, oldest first."""
-    decided = ledger.standing(ledger_id).filter(DECISION != "unsure")
+    decided = ledger.standing(ledger_id).filter(DECISION != Verdict.UNSURE)
     return decided.join(questions, on=PAIR, maintain_order="left").select(*SPO, "decision")
 
 
 def with_status(questions: pl.DataFrame, ledger_id: int) -> pl.DataFrame:
     """As the answers leave them. Of an open conflict one value is up for review, so that it counts once."""
     decided = ledger.standing(ledger_id).with_row_index("order")
-    accepted, rejected = (DECISION.eq_missing(word) for word in ("accept", "reject"))
+    accepted, rejected = (DECISION.eq_missing(word) for word in (Verdict.ACCEPT, Verdict.REJECT))
     last_accepted = accepted & (pl.col("order") == pl.col("order").filter(accepted).max().over("source"))
     status = (
         pl.when(rejected)
-        .then(pl.lit("rejected"))
+        .then(pl.lit(Status.REJECTED))
         .when(last_accepted)
-        .then(pl.lit("accepted"))
+        .then(pl.lit(Status.ACCEPTED))
         .when(accepted.any().over("source"))
-        .then(pl.lit("outranked"))
+        .then(pl.lit(Status.OUTRANKED))
         .when(((~rejected).sum().over("source") == 1) | pl.col("chosen"))
         .then(pl.lit("kept"))
         .when(~pl.col("asked"))
-        .then(pl.lit("outranked"))
+        .then(pl.lit(Status.OUTRANKED))
         .when((~rejected).cum_sum().over("source") == 1)
-        .then(pl.lit("review"))
+        .then(pl.lit(Status.REVIEW))
         .otherwise(pl.lit("alternative"))
     )
     joined = questions.join(decided, on=PAIR, how="left", maintain_order="left")
@@ -84,6 +85,6 @@ def open_in(preview: Preview | None, revision: int) -> int:
 
     def count() -> int:
         questions = with_status(preview.table("questions").collect(), preview.replica.ledger_id)
-        return questions.filter(status="review").height
+        return questions.filter(status=Status.REVIEW).height
 
     return _open.get(preview.key, count, revision)

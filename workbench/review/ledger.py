@@ -141,19 +141,19 @@ def _outcomes(made: pl.DataFrame) -> pl.DataFrame:
         .unique([*PAIR, "user"], keep="last", maintain_order=True)
     )
     verdict, needed = pl.col("verdict"), pl.col("needed").last()
-    ayes, noes = (verdict == "accept").sum(), (verdict == "reject").sum()
+    ayes, noes = (verdict == Verdict.ACCEPT).sum(), (verdict == Verdict.REJECT).sum()
     decision = (
         pl.when(needed == 1)
         .then(verdict.last())
         .when((ayes >= needed) & (ayes > noes))
-        .then(pl.lit("accept"))
+        .then(pl.lit(Verdict.ACCEPT))
         .when((noes >= needed) & (noes > ayes))
-        .then(pl.lit("reject"))
+        .then(pl.lit(Verdict.REJECT))
         .when((ayes > 0) & (noes > 0))
         .then(pl.lit("disputed"))
         .when(ayes + noes > 0)
         .then(pl.lit("pending"))
-        .otherwise(pl.lit("unsure"))
+        .otherwise(pl.lit(Verdict.UNSURE))
     )
     last = pl.col("order", "user", "comment", "created", "versions").last()
     return votes.group_by(PAIR).agg(last, decision=decision, voters="user").sort("order").drop("order")
@@ -161,10 +161,10 @@ def _outcomes(made: pl.DataFrame) -> pl.DataFrame:
 
 def standing(ledger: int) -> pl.DataFrame:
     """source, target and decision, as the library takes them. What is not agreed yet is unsure."""
-    return outcomes(ledger).select(*PAIR, pl.col("decision").replace(["pending", "disputed"], "unsure"))
+    return outcomes(ledger).select(*PAIR, pl.col("decision").replace(["pending", "disputed"], Verdict.UNSURE))
 
 
 def as_reference(ledger: int) -> pl.DataFrame:
     """source, target and positive: the pairs that people accepted or rejected."""
-    decided = standing(ledger).filter(pl.col("decision") != "unsure")
-    return decided.select(*PAIR, positive=pl.col("decision") == "accept")
+    decided = standing(ledger).filter(pl.col("decision") != Verdict.UNSURE)
+    return decided.select(*PAIR, positive=pl.col("decision") == Verdict.ACCEPT)

@@ -15,6 +15,7 @@ from linking.evaluation import PAIR
 from linking.exports import as_linkset
 from linking.spec import SAME_AS
 from triples.reading import scan
+from triples.verdicts import Verdict
 from triples.write import write_parquet
 from workbench.caching import Indexed, Recent
 from workbench.datasets.lookup import catalogued
@@ -182,7 +183,7 @@ def to_review(latest: LinksetRevision, revision: int | None = None) -> int:
         doubted = scan(linkset.table(latest.key)).with_row_index("row").drop_nulls("doubt").collect()
         if doubted.is_empty():
             return 0
-        accepted = ledger.standing(linkset.ledger_id).filter(decision="accept")
+        accepted = ledger.standing(linkset.ledger_id).filter(decision=Verdict.ACCEPT)
         remaining = doubted.filter(~np.isin(doubted["row"], effect_on(latest).dropped))
         return remaining.join(accepted, on=PAIR, how="anti").height
 
