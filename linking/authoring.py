@@ -120,7 +120,7 @@ def oracle_of(reference: pl.DataFrame) -> Oracle:
 
 
 def with_prefixes(spec: Spec, available: Mapping[str, str]) -> Spec:
-    """The spec with those of the prefixes declared that make its paths and classes shorter."""
+    """Gives the spec with those of the prefixes declared that make its paths and classes shorter."""
     paths = [node for each in spec.interlinks for node in walk(each.rule.root) if isinstance(node, Path)]
     terms = [step.predicate for path in paths for step in path.steps if isinstance(step, Step)]
     terms += [end.type for each in spec.interlinks for end in (each.source, each.target) if end.type]

@@ -82,7 +82,7 @@ def weakness(pairs: pl.DataFrame, found: Estimates, entities: int) -> list[str]:
 
 
 def remarks(interlink: Interlink, evaluator: Evaluator) -> list[str]:
-    """What the run left out, and whether it had to cross scripts."""
+    """Gives what the run left out, and whether it had to cross scripts."""
     sides = {evaluator.target: Side.TARGET} | {evaluator.source: Side.SOURCE}
     said = [
         f"Resources of the {side} {CALLED[kind]} were left out: {count:,}."

@@ -65,7 +65,7 @@ def write_decisions(decisions: pl.DataFrame, path: Path, source_base: str, targe
 
 
 def single_ends(interlink: Interlink) -> list[str]:
-    """The ends at which an entity may have one link only."""
+    """Gives the ends at which an entity may have one link only."""
     one_target = interlink.limit == 1 or interlink.cardinality in (
         Cardinality.ONE_TO_ONE,
         Cardinality.MANY_TO_ONE,

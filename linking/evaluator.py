@@ -58,13 +58,13 @@ class Evaluator:
     _contest: tuple[Score, Pairs, Rows, Floats] | None = field(default=None, init=False)
 
     def once(self, key: Any, make: Callable[[], Any]) -> Any:
-        """What `make` gives, which is kept under the key."""
+        """Calls `make` the first time that it sees the key, and gives that result from then on."""
         if key not in self._kept:
             self._kept[key] = make()
         return self._kept[key]
 
     def lacks(self, key: str) -> bool:
-        """Whether this has yet to be learned."""
+        """Says whether this has yet to be learned."""
         if key not in self.learned and self.excerpt:
             raise InputError(
                 "this run did not store what its rule takes from the whole data, so it cannot score "
@@ -87,7 +87,7 @@ class Evaluator:
         return pairs[self.others(pairs)] if self.source.data is self.target.data else pairs
 
     def lists(self, value: Input) -> pl.Series:
-        """Each entity's values. A null is a transform that failed."""
+        """Gives each entity's values. A null is a transform that failed."""
         entities = self.entities(value)
         lists: pl.Series = self.once(
             (value, entities), partial(self._lists, value, entities.values, len(entities))
@@ -101,7 +101,7 @@ class Evaluator:
         return self._transformed(value, inputs or [NOTHING.new_from_index(0, size)])
 
     def bags(self, value: Input) -> Bags:
-        """The same as `lists`, where a transform that failed leaves no value."""
+        """Gives the same as `lists`, where a transform that failed leaves no value."""
         entities = self.entities(value)
 
         def make() -> Bags:
@@ -158,7 +158,7 @@ class Evaluator:
         return left, right
 
     def has_value(self, node: Compare, place: int) -> NDArray[np.bool_]:
-        """For each entity, whether the metric finds anything in the node's first or second input."""
+        """Gives, for each entity, whether the metric finds anything in the node's first or second input."""
         seen = self.both(node)[place].words if _one_bag_each(node) else self.values(node)[place]
         return seen.counts > 0
 
@@ -177,7 +177,7 @@ class Evaluator:
         return METRICS[node.metric].arguments(node.params)
 
     def arguments(self, node: Compare) -> dict[str, Any]:
-        """What the metric's functions take: its parameters, and what it learned from the whole data."""
+        """Gives what the metric's functions take: its parameters, and what it learned from the whole data."""
         metric, arguments = METRICS[node.metric], self.settings(node)
         if metric.learn is None:
             return arguments
@@ -204,7 +204,7 @@ class Evaluator:
             self.arguments(node)
 
     def items(self, node: Compare) -> "Evaluator":
-        """The evaluator of a node's submetric, whose entities are the node's values."""
+        """Gives the evaluator of a node's submetric, whose entities are the node's values."""
 
         def make() -> Evaluator:
             assert node.submetric
@@ -257,11 +257,11 @@ class Evaluator:
         return scores
 
     def contenders(self) -> Pairs:
-        """The pairs among which rivals are looked for."""
+        """Gives the pairs among which rivals are looked for."""
         return self.searched()[0]
 
     def searched(self) -> tuple[Pairs, int | None]:
-        """The contenders and, if a trial told, about how many links they miss."""
+        """Gives the contenders and, if a trial told, about how many links they miss."""
         from linking.candidates.contending import contenders  # which needs an evaluator in its turn
 
         nodes = [node for node in walk(self.rule.root) if isinstance(node, Compare)]
@@ -271,7 +271,7 @@ class Evaluator:
         return found
 
     def contest(self, node: Score) -> tuple[Pairs, Floats]:
-        """The contenders with their scores at a node."""
+        """Gives the contenders with their scores at a node."""
         if self._contest is None or self._contest[0] != node:
             among = self.contenders()
             return self.remember(node, among, self.score(among, node))
@@ -333,7 +333,7 @@ def needs_rivals(node: Node) -> bool:
 
 
 def gives_probability(node: Score) -> bool:
-    """Whether the node's score is the probability of a link, as that of a suggested rule is."""
+    """Says whether the node's score is the probability of a link, as that of a suggested rule is."""
     if not isinstance(node, Aggregate) or not AGGREGATORS[node.function].absolute:
         return False
     return not needs_rivals(node) or gives_probability(node.operands[0])

@@ -26,7 +26,7 @@ NAMED_PATHS = 2  # of an input, in a summary
 def on_pairs(
     rule: Rule, source: Data, target: Data, pairs: pl.DataFrame, learned: Mapping[str, pl.DataFrame]
 ) -> tuple[Evaluator, Pairs]:
-    """An evaluator on just the entities of these pairs (source, target), which agrees with the run that
+    """Gives an evaluator on just the entities of these pairs (source, target), which agrees with the run that
     gave `learned`."""
     rows = np.arange(pairs.height)
     sides = Entities(source, pairs["source"]), Entities(target, pairs["target"])
@@ -34,14 +34,14 @@ def on_pairs(
 
 
 def explain(evaluator: Evaluator, pairs: Pairs, prefixes: Mapping[str, str]) -> list[Explanation]:
-    """The tree of each pair. Paths are written with the prefixes."""
+    """Gives the tree of each pair. Paths are written with the prefixes."""
     trace = _Trace(evaluator, pairs, prefixes, {})
     evaluator.score(pairs, kept=trace.scores)
     return [trace.of_score(evaluator.rule.root, row, weighted=False) for row in range(len(pairs))]
 
 
 def path_text(path: Path, prefixes: Mapping[str, str]) -> str:
-    """A path without its variable."""
+    """Gives a path without its variable."""
     written = write_path(path, "x", {**WELL_KNOWN, **prefixes})
     return written.removeprefix("?x").removeprefix("/") or "IRI"
 
@@ -132,7 +132,7 @@ class _Trace:
         )
 
     def of_items(self, node: Compare, row: int) -> list[Explanation]:
-        """The submetric's tree for the two items that match best."""
+        """Gives the submetric's tree for the two items that match best."""
         if node.submetric is None:
             return []
         first, second = (self.one(row).of(value) for value in node.inputs)

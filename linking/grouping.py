@@ -26,7 +26,7 @@ class _Groups:
 
 
 def groups(evaluator: Evaluator, node: Score, threshold: float) -> tuple[Rows, Floats]:
-    """For each entity, its group's first member and the mean score at the group's weakest join.
+    """Gives, for each entity, its group's first member and the mean score at the group's weakest join.
 
     The score is NaN for an entity that is alone.
     """
@@ -77,13 +77,13 @@ def _join(evaluator: Evaluator, node: Score, found: _Groups, alike: Pairs, thres
 
 
 def _between(found: _Groups, pairs: Pairs) -> Rows:
-    """The codes of the pairs of different groups that these pairs connect."""
+    """Gives the codes of the pairs of different groups that these pairs connect."""
     ends = found.first[pairs.source], found.first[pairs.target]
     return np.unique(Pairs(np.minimum(*ends), np.maximum(*ends))[ends[0] != ends[1]].codes())
 
 
 def _means(evaluator: Evaluator, node: Score, found: _Groups, codes: Rows) -> Floats:
-    """For each pair of groups, the mean score between some of their members."""
+    """Gives, for each pair of groups, the mean score between some of their members."""
     if not len(codes):
         return np.zeros(0)
     sizes = np.bincount(found.first)

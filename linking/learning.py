@@ -115,7 +115,7 @@ def started(
 
 
 def answers_in(studied: Study, decisions: pl.DataFrame) -> Answers:
-    """The decisions (source, target, decision) that are about the study's pairs."""
+    """Gives the decisions (source, target, decision) that are about the study's pairs."""
     known = studied.pairs()
     decided = oriented(decisions, known) if studied.found.duplicates else decisions
     decided = decided.unique(PAIR, keep="last", maintain_order=True).filter(
@@ -151,7 +151,7 @@ def _corrected(model: Model, found: Candidates, answers: Answers) -> Model:
 
 
 def _held_out(start: Start, answers: Answers, progress: Progress) -> Mask:
-    """For each answer, whether a rule that was learned without it links the pair."""
+    """Gives, for each answer, whether a rule that was learned without it links the pair."""
     folds, linked = np.arange(len(answers)) % FOLDS, np.zeros(len(answers), bool)
     for fold in np.unique(folds):
         progress("Trying the rule on answers that it has not seen", fold / FOLDS)
@@ -161,7 +161,7 @@ def _held_out(start: Start, answers: Answers, progress: Progress) -> Mask:
 
 
 def questions(start: Start, answers: Answers) -> Rows:
-    """The open pairs, those that would teach the most first. Links and others take turns.
+    """Gives the open pairs, those that would teach the most first. Links and others take turns.
 
     On each side, those come first that the model would put on the other, and then the nearest to it.
     """
@@ -184,7 +184,7 @@ def questions(start: Start, answers: Answers) -> Rows:
 def questions_about(
     present: Run, evaluator: Evaluator, decisions: pl.DataFrame, progress: Progress
 ) -> pl.DataFrame:
-    """The pairs (source, target) whose answers would teach the most about a run's rule, best first.
+    """Gives the pairs (source, target) whose answers would teach the most about a run's rule, best first.
 
     The column `linked` says whether the run links the pair.
     """

@@ -23,7 +23,7 @@ class Pairs:
         return Pairs(self.source[rows], self.target[rows])
 
     def codes(self) -> Rows:
-        """One number for each pair, in the order of source and then target."""
+        """Gives one number for each pair, in the order of source and then target."""
         return self.source.astype(np.int64) << 32 | self.target
 
     def both_ways(self) -> tuple[tuple[Rows, Rows], tuple[Rows, Rows]]:

@@ -37,12 +37,12 @@ class Podium:
     second: Floats
 
     def rival(self, entities: Rows, partners: Rows) -> Floats:
-        """What stands against each entity's pair with that partner. NaN if there is nobody else."""
+        """Gives what stands against each entity's pair with that partner. NaN if there is nobody else."""
         return np.where(self.partner[entities] == partners, self.second[entities], self.best[entities])
 
 
 def of(evaluator: "Evaluator", node: Aggregate, pairs: Pairs) -> Floats:
-    """The two rows that the node's aggregation takes after its operand's scores."""
+    """Gives the two rows that the node's aggregation takes after its operand's scores."""
     sides = evaluator.source, evaluator.target
     first, second = (
         evaluator.once((key, own), partial(from_table, evaluator.learned[key], own.terms))
@@ -93,12 +93,12 @@ def _claimed(entities: Rows, partners: Rows, claims: Floats, size: int) -> Podiu
 
 
 def grouping(rule: Rule) -> Aggregate | None:
-    """The rule's root, if it makes groups."""
+    """Gives the rule's root, if it makes groups."""
     return rule.root if isinstance(rule.root, Aggregate) and rule.root.function == GROUPS.id else None
 
 
 def group_pairs(evaluator: "Evaluator", node: Aggregate) -> Pairs:
-    """Pairs that connect each of the node's groups: every member with the first."""
+    """Gives pairs that connect each of the node's groups: every member with the first."""
     table = evaluator.learned[learn(evaluator, node)[0]].filter(pl.col("entity") != pl.col("partner"))
     places = evaluator.source.terms, np.arange(len(evaluator.source))
     return Pairs(
@@ -116,7 +116,7 @@ def podium(entities: Rows, partners: Rows, scores: Floats, size: int) -> Podium:
 
 
 def as_table(found: Podium, terms: pl.Series, other_terms: pl.Series) -> pl.DataFrame:
-    """The form that is stored with a run, in which entities go by their IRIs."""
+    """Gives the form that is stored with a run, in which entities go by their IRIs."""
     rows = np.flatnonzero(found.partner >= 0)
     return pl.DataFrame(
         {

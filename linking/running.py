@@ -71,7 +71,7 @@ class Run:
 
     @property
     def triples(self) -> pl.DataFrame:
-        """The links as a table of triples."""
+        """Gives the links as a table of triples."""
         return self.links.select(s="source", p=pl.lit(self.interlink.link_type), o="target")
 
     @property
@@ -89,7 +89,7 @@ class Scored:
 
 
 def evaluator_for(interlink: Interlink, source: Data, target: Data, prefixes: Mapping[str, str]) -> Evaluator:
-    """The rule on the entities that the interlink selects. Equal selections share their entities."""
+    """Gives the rule on the entities that the interlink selects. Equal selections share their entities."""
     ends = (
         partial(choose, source, interlink.source, prefixes),
         partial(choose, target, interlink.target, prefixes),
@@ -109,7 +109,7 @@ def run(interlink: Interlink, evaluator: Evaluator, progress: Progress = silent)
 
 
 def prepare(interlink: Interlink, evaluator: Evaluator) -> Plan:
-    """The candidates. The evaluator learns what every part needs to know of the whole data."""
+    """Gives the candidates. The evaluator learns what every part needs to know of the whole data."""
     candidates = plan(
         evaluator, interlink.verify - TOLERANCE, interlink.prematching, accept=interlink.accept - TOLERANCE
     )
@@ -171,7 +171,7 @@ def combine(
     parts: Sequence[Scored],
     progress: Progress = silent,
 ) -> Run:
-    """The run, from all its parts in their order."""
+    """Gives the run, from all its parts in their order."""
     scored, missed = _joined(parts), candidates.missed
     if contested := _contested(interlink, candidates):
         progress("Weighing pairs against their rivals", 0)
@@ -237,7 +237,7 @@ def finds_duplicates(interlink: Interlink, evaluator: Evaluator) -> bool:
 
 
 def _overlap(evaluator: Evaluator) -> int:
-    """The number of entities that are on both sides of one dataset."""
+    """Gives the number of entities that are on both sides of one dataset."""
     source, target = evaluator.source, evaluator.target
     return int(source.terms.is_in(target.terms.implode()).sum()) if source.data is target.data else 0
 

@@ -27,7 +27,7 @@ EFFORT, TRIAL_EFFORT = 300_000_000, 20_000_000
 
 
 def fields(evaluator: Evaluator) -> list[Field]:
-    """Those of the comparisons that ask to be indexed or, if none does, of all."""
+    """Gives those of the comparisons that ask to be indexed or, if none does, of all."""
     nodes = [
         node
         for node in walk(evaluator.rule.root)
@@ -49,7 +49,7 @@ def fields(evaluator: Evaluator) -> list[Field]:
 
 
 def likely_pairs(evaluator: Evaluator, accept: float | None) -> tuple[Pairs, int | None] | None:
-    """The pairs and, if a trial told, about how many links they miss. None if the rule has no fields.
+    """Gives the pairs and, if a trial told, about how many links they miss. None if the rule has no fields.
 
     Given the score of a link, trials decide what is worth doing on large data. Without, nothing is scored.
     """
@@ -81,7 +81,7 @@ def likely_pairs(evaluator: Evaluator, accept: float | None) -> tuple[Pairs, int
 
 
 def _proposed(evaluator: Evaluator) -> Iterator[Pairs]:
-    """The pairs of those metrics that can name their own nearest values, unless the data is large."""
+    """Gives the pairs of those metrics that can name their own nearest values, unless the data is large."""
     if max(len(evaluator.source), len(evaluator.target)) > 2 * SMALL:
         return
     for node in walk(evaluator.rule.root):
@@ -124,7 +124,7 @@ def likely_targets(evaluator: Evaluator, count: int) -> Rows:
 
 
 def _word_vectors(field: Field) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """A column for each word of the source. Their products rank targets much as TF-IDF does."""
+    """Gives a column for each word of the source. Their products rank targets much as TF-IDF does."""
     source, target = field.source.words, field.target.words
     _, (_, columns) = encoded(source.tokens, target.tokens)
     width = len(source.tokens)
@@ -137,7 +137,7 @@ def _word_vectors(field: Field) -> tuple[sparse.csr_array, sparse.csr_array]:
 def _lookalikes(
     read: list[Field], sources: Rows, targets: Rows, count: int = NEAREST, effort: int = EFFORT
 ) -> Iterator[Pairs]:
-    """The nearest targets of each source and the reverse, by the sum of the fields' cosines."""
+    """Gives the nearest targets of each source and the reverse, by the sum of the fields' cosines."""
     if not (len(sources) and len(targets)):
         return
     vectors = [trigram_vectors(_text(each.source, sources), _text(each.target, targets)) for each in read]
@@ -149,7 +149,7 @@ def _lookalikes(
 
 
 def _text(bags: Bags, entities: Rows) -> pl.Series:
-    """One text for each of the entities. Punctuation goes, as it varies most in names and codes."""
+    """Gives one text for each of the entities. Punctuation goes, as it varies most in names and codes."""
     some = bags.rows(entities)
     plain = Bags(folded(some.tokens).str.strip_chars(), some.ids, some.offsets)
     texts = plain.keeping((plain.tokens != "").to_numpy()).lists().list.join(" ")

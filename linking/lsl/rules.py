@@ -171,7 +171,7 @@ class RuleReader:
     def _submetric(
         self, element: Element, params: list[Element], threshold: float
     ) -> tuple[Score | None, list[Element]]:
-        """The comparison's submetric, and the parameters that remain its own."""
+        """Gives the comparison's submetric, and the parameters that remain its own."""
         if (nested := self.report.only(element, "Submetric")) is not None:
             return replace(self, variables=ITEMS).root(nested), params
         param = next((each for each in params if each.get("name") == "submetric"), None)
@@ -196,7 +196,7 @@ class RuleReader:
         return [declared for declared, _ in params_of(self.metrics[name].findall("Param"), self.report)]
 
     def _call(self, element: Element, name: str) -> Score:
-        """A user's metric in place of its call. Arguments go by name, or else in order."""
+        """Gives a user's metric in place of its call. Arguments go by name, or else in order."""
         names, written = self._parameters(name), list(element.iterchildren("Param", *INPUTS))
         if len(written) != len(names):
             cause = f"{name} takes {len(names)} inputs ({', '.join(names)}), and is given {len(written)}."
@@ -275,7 +275,7 @@ def _declares(operator: Operator | None, param: Element) -> bool:
 
 
 def _split(element: Element, operator: Operator | None) -> tuple[list[Element], list[Element]]:
-    """An operator's inputs and its parameters. In 2009 both are <Param>, and str1 precedes str2."""
+    """Gives an operator's inputs and its parameters. In 2009 both are <Param>, and str1 precedes str2."""
     inputs, params = [], []
     has_inputs = next(element.iterchildren(*INPUTS), None) is not None
     for child in element.iterchildren("Param", *INPUTS):

@@ -165,7 +165,7 @@ EVIDENCE = Aggregator(
 
 
 def points_of(operand: Operand, scores: Floats) -> Floats:
-    """What an operand of `evidence` earns with these scores. A missing score stays missing."""
+    """Gives what an operand of `evidence` earns with these scores. A missing score stays missing."""
     at, earned = zip(*(operand.points or ((0, -5), (1, 5))), strict=True)
     return np.where(np.isnan(scores), np.nan, operand.weight * np.interp(scores, at, earned))
 
@@ -173,7 +173,7 @@ def points_of(operand: Operand, scores: Floats) -> Floats:
 def aggregate(
     operator: Aggregator, node: Aggregate, scores: Floats, scale: Scale, missing: Missing
 ) -> Floats:
-    """The node's score for each pair, from a row of scores for each of its operands. NaN is missing."""
+    """Gives the node's score for each pair, from a row of scores for each of its operands. NaN is missing."""
     if operator.against_rivals:
         return operator.apply(scores, None, scale, **operator.arguments(node.params))
     if operator.adds_points:

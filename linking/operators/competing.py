@@ -9,7 +9,7 @@ SUREST = 34  # log odds beyond which a float cannot tell a probability from 1
 
 
 def chance_of(log_odds: Floats) -> Floats:
-    """The probability. Great odds are squeezed, so that the better of two sure pairs is still ahead."""
+    """Gives the probability. Great odds are squeezed, so that the better of two sure pairs is still ahead."""
     return np.asarray(1 / (1 + np.exp(-SUREST * np.tanh(log_odds / SUREST))))
 
 
@@ -18,7 +18,7 @@ def odds_of(chances: Floats) -> Floats:
 
 
 def room(claims: Floats, again: float) -> Floats:
-    """What is left of a pair's odds, given the odds that its entity belongs with someone else.
+    """Gives what is left of a pair's odds, given the odds that its entity belongs with someone else.
 
     `again` is what is left if it surely does: 0 where an entity has one link at most.
     """
@@ -26,7 +26,7 @@ def room(claims: Floats, again: float) -> Floats:
 
 
 def claims_on(source: Rows, target: Rows, odds: Floats, again: tuple[float, float]) -> tuple[Floats, Floats]:
-    """How strongly each pair claims its source, and how strongly its target.
+    """Gives how strongly each pair claims its source, and how strongly its target.
 
     A pair claims one end with its odds, less what rivals take of its other end. Those rivals may be better
     off elsewhere, so this is repeated until it settles. The method is known as belief propagation.
@@ -40,7 +40,7 @@ def claims_on(source: Rows, target: Rows, odds: Floats, again: tuple[float, floa
 
 
 def others(entities: Rows, claims: Floats) -> Floats:
-    """For each pair, the sum of the other claims on its entity."""
+    """Gives, for each pair, the sum of the other claims on its entity."""
     totals = np.bincount(entities, claims)[entities]
     # Subtracting a claim that dwarfs the rest would leave only rounding.
     great = claims > 0.9 * totals

@@ -94,7 +94,7 @@ def spread(source: Graph, target: Graph) -> tuple[Rows, Rows]:
 
 
 def nearest(left: sparse.csr_array, right: sparse.csr_array) -> Rows:
-    """The codes of the pairs in which either row is among the nearest of the other."""
+    """Gives the codes of the pairs in which either row is among the nearest of the other."""
     first, second = sparse.csr_matrix(left), sparse.csr_matrix(right)
     (i, j), (b, a) = (
         top_products(first, second, NEAREST, EFFORT),
@@ -108,7 +108,7 @@ def products(left: sparse.csr_array, right: sparse.csr_array, i: Rows, j: Rows) 
 
 
 def _clear_winners(i: Rows, j: Rows, scores: Floats) -> Rows:
-    """The pairs that lead at both ends, and then those that lead among the resources that are left."""
+    """Gives the pairs that lead at both ends, and then those that lead among the resources that are left."""
     won, left = [], np.flatnonzero(scores >= LEAST - MARGIN)
     for _ in range(PASSES):
         own = scores[left]
@@ -118,7 +118,7 @@ def _clear_winners(i: Rows, j: Rows, scores: Floats) -> Rows:
 
 
 def _ahead(entities: Rows, scores: Floats) -> np.typing.NDArray[np.bool_]:
-    """Whether no other pair of the entity comes within the margin of this one."""
+    """Says whether no other pair of the entity comes within the margin of this one."""
     best = np.zeros(entities.max(initial=0) + 1)
     np.maximum.at(best, entities, scores)
     close = scores > best[entities] - MARGIN

@@ -38,7 +38,7 @@ def cautious(model: Model, found: Candidates, matches: Mask) -> Model:
 
 
 def _vetoes(found: Candidates, linked: Mask, matches: Mask) -> tuple[tuple[int, float], ...]:
-    """The comparisons in which a conflict prevents a link, and the score below which there is one.
+    """Gives the comparisons in which a conflict prevents a link, and the score below which there is one.
 
     Another class does, if most links agree in theirs. Another name or number does where names are clean:
     with no misspelt names among the links, one that is wholly different is no misspelling either. It also
@@ -71,7 +71,7 @@ def _vetoes(found: Candidates, linked: Mask, matches: Mask) -> tuple[tuple[int, 
 
 
 def _another_kind(found: Candidates, linked: Mask, scores: Floats) -> bool:
-    """Whether the links that conflict in a name are look-alikes, such as the members of one household.
+    """Says whether the links that conflict in a name are look-alikes, such as the members of one household.
 
     An error in a name leaves most other values alone, and is the exception among duplicates.
     """

@@ -59,7 +59,7 @@ class Sides:
     neighbourly: bool  # whether the entities of each are connected to each other
 
     def spelt(self, read: tuple[Input, ...]) -> Transform:
-        """The values in their plain spelling."""
+        """Gives the values in their plain spelling."""
         return Transform("plainText", read, self.spelling)
 
 
@@ -114,7 +114,7 @@ def _described(
 
 
 def _place(found: list[PathProfile]) -> Input | None:
-    """Points as `wgs84` reads them: from a latitude and a longitude, or from well-known text."""
+    """Gives points as `wgs84` reads them: from a latitude and a longitude, or from well-known text."""
     by_heading = {"".join(words_in(_predicates(each.path)[-1])): each for each in found[::-1]}
     north, east = (
         next((each.path for heading, each in by_heading.items() if re.fullmatch(pattern, heading)), None)
@@ -148,7 +148,7 @@ def _is_part(found: PathProfile) -> bool:
 
 
 def _leads_to_name(path: Path) -> bool:
-    """Whether it reaches the entity's own name: at once, or through a node that stands for the name."""
+    """Says whether it reaches the entity's own name: at once, or through a node that stands for the name."""
     first, *rest = _predicates(path)
     forward = not any(isinstance(step, Step) and step.backward for step in path.steps)
     held = all(is_main_name(each) or each == f"<{RDF}value>" for each in rest)
@@ -160,7 +160,7 @@ def _ids(terms: pl.Series) -> pl.Series:
 
 
 def _are_words(terms: pl.Series) -> bool:
-    """An id with digits in it was minted, often in order, and says nothing of its thing."""
+    """Says whether most ids are words. One with digits was minted, and says nothing of its thing."""
     return _ids(terms).str.contains(r"^\D{3,}$").sum() > len(terms) / 2
 
 
@@ -188,7 +188,7 @@ def _connected(some: Entities, entities: Entities) -> bool:
 
 
 def _varies(some: Entities, path: Path) -> bool:
-    """Whether the entities that have values do not all have the same."""
+    """Says whether the entities that have values do not all have the same."""
     bags = some.bags(path)
     return bool(
         len(some) == 1 or np.bincount(bags.ids).min(initial=len(some)) < np.count_nonzero(bags.counts)

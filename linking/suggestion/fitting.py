@@ -19,7 +19,7 @@ from linking.suggestion.shortlist import LEVELS, Candidates, Mask
 KNEE = 6  # the level from which scores earn more and more of a bonus for agreeing exactly
 # The points of a score are a base, a slope, and that bonus.
 SHAPE = np.column_stack([np.ones(len(LEVELS)), LEVELS, np.interp(LEVELS, [LEVELS[KNEE], 1], [0, 1])])
-UNLIKE = np.interp(LEVELS, [0, LEVELS[KNEE]], [1, 0])
+UNLIKE = np.interp(LEVELS, [0, LEVELS[KNEE]], [1, 0])  # how far a score is from nearly agreeing
 # Before the data is seen, so many matches are imagined, with these shares by level, and these strangers.
 IMAGINED = 8
 USUAL = np.array([0.016, 0.02, 0.028, 0.042, 0.056, 0.073, 0.093, 0.122, 0.55])
@@ -48,19 +48,19 @@ class Model:
     verify: float = 0.1
 
     def log_odds(self, found: Candidates) -> Floats:
-        """Those of each pair taken alone."""
+        """Gives the log odds of each pair, before its rivals are taken into account."""
         odds = self.prior + found.earned(self.points).sum(axis=0)
         for row, least in self.vetoes:
             odds = odds - self.penalty(row, least) * (found.scores[row] < least)
         return np.asarray(odds)
 
     def penalty(self, row: int, least: float) -> float:
-        """What a veto costs: enough to send a pair to review that agrees in everything else."""
+        """Gives what a veto costs: enough to send a pair to review that agrees in everything else."""
         best = np.delete(self.points[:, -1], row).clip(0).sum() + np.interp(least, LEVELS, self.points[row])
         return max(float(self.prior + best), 0)
 
     def chances(self, found: Candidates) -> Floats:
-        """The probability of each pair, against its rivals."""
+        """Gives the probability of each pair, against its rivals."""
         return _contest(found, self.log_odds(found), self.again)[0]
 
 
@@ -70,10 +70,9 @@ def fit(found: Candidates, matches: Mask, strangers: Mask) -> Model:
 
 
 def _fit_partners(found: Candidates, matches: Mask, strangers: Mask) -> Model:
-    shares, rough = (
-        _shares(found, np.ones(len(found.pairs))),
-        _standardised(found, np.ones(len(found.pairs))).mean(axis=0),
-    )
+    """Starts from the pairs that are each other's best, and lets the rounds wear away the look-alikes."""
+    every = np.ones(len(found.pairs))
+    shares, rough = _shares(found, every), _standardised(found, every).mean(axis=0)
     chances = 0.9 * ((ranks(found.pairs.source, rough) == 0) & (ranks(found.pairs.target, rough) == 0))
     again = FIRST_AGAIN * found.several[0], FIRST_AGAIN * found.several[1]
     anchors = ANCHOR * (found.namesakes | matches)
@@ -122,9 +121,8 @@ def _fit_duplicates(found: Candidates, matches: Mask, strangers: Mask) -> Model:
         chances = chance_of(model.log_odds(found))
     # However little there is to compare, rows that agree in all of it are more likely duplicates than not.
     equal = model.log_odds(found)[found.likeness > 0.99]
-    return (
-        replace(model, prior=model.prior + max(EQUAL - float(np.median(equal)), 0)) if len(equal) else model
-    )
+    lacking = max(EQUAL - float(np.median(equal)), 0) if len(equal) else 0
+    return replace(model, prior=model.prior + lacking)
 
 
 def _names_first(found: Candidates, chances: Floats) -> Floats:
@@ -156,14 +154,14 @@ def _each_summing_to_one(rows: Floats) -> Floats:
 
 
 def _standardised(found: Candidates, weights: Floats) -> Floats:
-    """The scores less their mean, in standard deviations. A missing score is the mean."""
+    """Gives the scores less their mean, in standard deviations. A missing score is the mean."""
     counts = np.maximum(~np.isnan(found.scores) @ weights, 1e-9)
     apart = np.nan_to_num(found.scores - (np.nan_to_num(found.scores) @ weights / counts)[:, None])
     return np.asarray(apart / (np.sqrt(apart**2 @ weights / counts) + 0.05)[:, None])
 
 
 def _shares(found: Candidates, weights: Floats) -> Floats:
-    """How much of each comparison's evidence is its own. Two that say the same thing get half each."""
+    """Gives how much of each comparison's evidence is its own. Two that say the same thing get half each."""
     apart = _standardised(found, weights)
     together = (apart * weights) @ apart.T
     sizes = np.sqrt(np.diag(together)) + 1e-9
@@ -197,7 +195,7 @@ def regress(
 
 
 def _contest(found: Candidates, log_odds: Floats, again: tuple[float, float]) -> tuple[Floats, list[Floats]]:
-    """Each pair's probability, and its claims on its source and on its target."""
+    """Gives each pair's probability, and its claims on its source and on its target."""
     odds, (source, target) = odds_of(chance_of(log_odds)), found.pairs.both_ways()[0]
     claims, rivals = [odds.copy(), odds.copy()], odds >= LEAST_ODDS
     claims[0][rivals], claims[1][rivals] = claims_on(source[rivals], target[rivals], odds[rivals], again)
@@ -206,7 +204,7 @@ def _contest(found: Candidates, log_odds: Floats, again: tuple[float, float]) ->
 
 
 def _freedom(found: Candidates, chances: Floats, claims: list[Floats]) -> tuple[tuple[float, float], float]:
-    """How readily each end takes a second link, and the share of strangers' odds that rivals leave."""
+    """Gives how readily each end takes a second link, and the share of strangers' odds that rivals leave."""
     again, free = [], 1.0
     for (end, _), own, size, several in zip(
         found.pairs.both_ways(), claims, found.sizes, found.several, strict=True
@@ -220,7 +218,7 @@ def _freedom(found: Candidates, chances: Floats, claims: list[Floats]) -> tuple[
 
 
 def ranks(entities: Rows, scores: Floats) -> Rows:
-    """Each pair's place among those of its entity, from 0 for the best."""
+    """Gives each pair's place among those of its entity, from 0 for the best."""
     order = np.lexsort((-scores, entities))
     places = np.empty(len(order), np.int64)
     places[order] = np.arange(len(order)) - np.searchsorted(entities[order], entities[order])

@@ -47,12 +47,12 @@ class Clue:
 
     @property
     def finds(self) -> bool:
-        """Whether candidates are looked for by it."""
+        """Says whether candidates are looked for by it."""
         return isinstance(self.node, Compare) and self.node.indexing
 
 
 def finders(sides: Sides) -> list[Compare]:
-    """The comparisons that find candidates before anything is known."""
+    """Gives the comparisons that find candidates before anything is known."""
     source, target = sides.source, sides.target
     found = [_everything(sides, source.fields, target.fields)] if source.fields and target.fields else []
     if source.name and target.name:
@@ -131,7 +131,7 @@ def _by_fields(evaluator: Evaluator, sides: Sides, seeds: Pairs) -> Iterator[Clu
 
 
 def _best_pairs(affinity: Floats) -> Iterator[tuple[int, int]]:
-    """The rows and columns of the highest cells, each row and column once."""
+    """Gives the rows and columns of the highest cells, each row and column once."""
     left = affinity.copy()
     for _ in range(MAX_ALIGNED):
         row, column = np.unravel_index(np.argmax(left), left.shape)
@@ -179,7 +179,7 @@ def _vocabulary(left: pl.DataFrame, right: pl.DataFrame, shape: tuple[int, int])
 
 
 def _share(sides: Sequence[Bags], pattern: str) -> float:
-    """The share of values that match, on the side where it is lower."""
+    """Gives the share of values that match, on the side where it is lower."""
     matching = (bags.tokens.str.contains(pattern).to_numpy()[bags.ids] for bags in sides)
     return min(float(each.sum()) / max(len(each), 1) for each in matching)
 

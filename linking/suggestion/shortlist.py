@@ -28,12 +28,12 @@ class Candidates:
     duplicates: bool
 
     def of(self, *roles: Role) -> Floats:
-        """The scores of the comparisons with these roles."""
+        """Gives the scores of the comparisons with these roles."""
         return self.scores[[role in roles for role in self.roles]]
 
     @cached_property
     def likeness(self) -> Floats:
-        """Each pair's mean score."""
+        """Gives each pair's mean score."""
         present = ~np.isnan(self.scores)
         return np.asarray(np.nansum(self.scores, axis=0) / np.maximum(present.sum(axis=0), 1))
 
@@ -47,7 +47,7 @@ class Candidates:
 
     @cached_property
     def namesakes(self) -> Mask:
-        """The pairs that share a name and conflict in nothing, with no such rival for a single link."""
+        """Gives the pairs that share a name and conflict in nothing, with no such rival for a single link."""
         alike = (self.of(Role.NAME) == 1).all(axis=0) & (Role.NAME in self.roles) & (not self.duplicates)
         ends = [np.bincount(end, alike)[end] == 1 for end, _ in self.pairs.both_ways()]
         single = [each for each, several in zip(ends, self.several, strict=True) if not several]
@@ -68,7 +68,7 @@ class Candidates:
         return steps
 
     def counted(self, weights: Floats) -> Floats:
-        """For each comparison and level, the weight of the pairs that score there."""
+        """Gives, for each comparison and level, the weight of the pairs that score there."""
         size = len(LEVELS)
         return np.array(
             [
@@ -83,6 +83,6 @@ class Candidates:
         return self.counted(np.ones(len(self.pairs)))
 
     def earned(self, points: Floats) -> Floats:
-        """For each comparison and pair, what it earns, given the points at each level."""
+        """Gives, for each comparison and pair, what it earns, given the points at each level."""
         steps = zip(points, self._steps, strict=True)
         return np.array([own[below] * lower + own[below + 1] * upper for own, (below, lower, upper) in steps])

@@ -24,7 +24,7 @@ STANDS_OUT = 8  # times as often as any other value, which no real one comes
 
 
 def spelling_for(source: Sequence[Bags], target: Sequence[Bags]) -> Params:
-    """The parameters of `plainText`, given the values of each side's paths, with its names first."""
+    """Gives the parameters of `plainText`, given the values of each side's paths, with its names first."""
     placeholders = sorted({value for bags in (*source, *target) for value in _placeholders(bags)})
     params = [("transliterate", "true")] if _scripts_differ(source, target) else []
     names = (bags.tokens for side in (source, target) for bags in side[:1])
@@ -48,7 +48,7 @@ def _scripts_differ(source: Sequence[Bags], target: Sequence[Bags]) -> bool:
 
 
 def _scripts(paths: Sequence[Bags]) -> Floats:
-    """The share of each script in the values."""
+    """Gives the share of each script in the values."""
     values = pl.concat([pl.Series("token", [], pl.String), *(bags.tokens for bags in paths)])
     values = values.filter(~values.str.contains(IRI))
     counts = np.array([values.str.contains(script).sum() for script in SCRIPTS], np.float64)

@@ -38,14 +38,14 @@ class Study:
     found: Candidates
 
     def pairs(self) -> pl.DataFrame:
-        """The source and target of each candidate, as terms."""
+        """Gives the source and target of each candidate, as terms."""
         source, target, pairs = self.evaluator.source, self.evaluator.target, self.found.pairs
         return pl.DataFrame(
             {"source": source.terms.gather(pairs.source), "target": target.terms.gather(pairs.target)}
         )
 
     def written(self, model: Model) -> Interlink:
-        """The interlink with the model as its rule."""
+        """Gives the interlink with the model as its rule."""
         operands = [
             replace(clue.node, points=points)
             for row, clue in enumerate(self.clues)
@@ -160,7 +160,7 @@ def _sampled(evaluator: Evaluator, also: pl.DataFrame) -> Evaluator:
 
 
 def _among(evaluator: Evaluator, pairs: pl.DataFrame) -> Pairs:
-    """The positions of those pairs (source and target) that are of the evaluator's entities."""
+    """Gives the positions of those pairs (source and target) that are of the evaluator's entities."""
     for end, entities in zip(PAIR, (evaluator.source, evaluator.target), strict=True):
         pairs = pairs.join(entities.terms.to_frame(end).with_row_index(f"{end}_at"), on=end)
     return Pairs(*(pairs[f"{end}_at"].cast(pl.Int64).to_numpy() for end in PAIR))

@@ -22,7 +22,7 @@ LONGEST = 40  # words of a value that count
 
 
 def words_of(values: pl.Series, pattern: str = WORD) -> Bags:
-    """A row for each value, with its words in order."""
+    """Gives a row for each value, with its words in order."""
     words = values.str.to_lowercase().str.replace_all("['’]", "").str.extract_all(pattern)
     return Bags.of(words.list.head(LONGEST))
 

@@ -62,7 +62,7 @@ def _outside(common: Floats, first: Rows, second: Rows) -> Floats:
 
 
 def _dice_share(distance: float) -> float:
-    """The least share of either set that the common tokens make up."""
+    """Gives the least share of either set that the common tokens make up."""
     return (1 - distance) / (1 + distance) if distance < 1 else 0
 
 

@@ -28,7 +28,7 @@ PLURALS = ((r"(\w\w)ies?\b", "${1}y"), (r"(ss|x|ch|sh)es?\b", "${1}"), (r"(\w\w[
 
 
 def last_parts(iris: pl.Series) -> pl.Series:
-    """The part of each IRI that names its thing, as words. A fragment such as `#id` names nothing."""
+    """Gives the part of each IRI that names its thing, as words. A fragment such as `#id` names nothing."""
     parts = iris.str.replace(r"(?:#(?:id|this|it|me|i)|[/#])$", "").str.replace(r"^.*[/#]|^urn:.*:", "")
     escaped = parts.str.contains("%", literal=True).arg_true()
     parts.scatter(escaped, pl.Series([unquote(part) for part in parts.gather(escaped)], dtype=pl.String))
@@ -38,7 +38,7 @@ def last_parts(iris: pl.Series) -> pl.Series:
 def plain(
     values: pl.Series, transliterate: bool = False, placeholders: str = "", singular: bool = False
 ) -> pl.Series:
-    """Each value in its plain spelling. A placeholder becomes the empty string."""
+    """Gives each value in its plain spelling. A placeholder becomes the empty string."""
     values = values.clone()
     if len(iris := values.str.contains(IRI).arg_true()):
         values.scatter(iris, last_parts(values.gather(iris)))
