@@ -40,16 +40,17 @@ def cautious(model: Model, found: Candidates, matches: Mask) -> Model:
 def _vetoes(found: Candidates, linked: Mask, matches: Mask) -> tuple[tuple[int, float], ...]:
     """Gives the comparisons in which a conflict prevents a link, and the score below which there is one.
 
-    Another class does, if most links agree in theirs. Another name or number does where names are clean:
+    Another class always does. Another name or number does where the names are clean:
     with no misspelt names among the links, one that is wholly different is no misspelling either. It also
     does where the links that have such a conflict are of another kind than the rest.
     """
     usual = {}
     for row, role in enumerate(found.roles):
         seen = found.scores[row, linked & ~np.isnan(found.scores[row])]
-        if role in (Role.NAME, Role.NUMBERS, Role.CONFLICT, Role.CLASS) and len(seen) >= FEW_LINKS:
+        if role in (Role.NAME, Role.NUMBERS, Role.CONFLICT) and len(seen) >= FEW_LINKS:
             usual[row] = float(np.quantile(seen, 0.2))
     least = {row: round(score - CONFLICT, 2) for row, score in usual.items() if score > 1 - CONFLICT}
+    least |= {row: 1 - CONFLICT for row, role in enumerate(found.roles) if role is Role.CLASS}
     calm = linked.copy()
     for row, score in least.items():
         if found.roles[row] is not Role.CONFLICT:  # a badly misspelt word is a conflict too
@@ -61,7 +62,7 @@ def _vetoes(found: Candidates, linked: Mask, matches: Mask) -> tuple[tuple[int, 
     )
     vetoes = {row: score for row, score in least.items() if clean or found.roles[row] is Role.CLASS}
     for row in usual.keys() - vetoes.keys():
-        if found.roles[row] is not Role.CLASS and _another_kind(found, linked, found.scores[row]):
+        if _another_kind(found, linked, found.scores[row]):
             vetoes[row] = WHOLLY
     return tuple(
         (row, score)

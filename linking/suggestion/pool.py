@@ -20,6 +20,7 @@ MAX_ALIGNED = 12
 MAX_SEEDS = 600
 ALIGNED = 0.3  # the least affinity of two fields that are compared
 LEAST_GAIN = 0.02
+SAME_CLASSES = 0.9  # the share of stated classes that the other side must use too
 YEARS = "10"  # apart, at which two years have nothing in common
 KILOMETRES = "10"  # and two places
 IRIS = Path(Side.SOURCE), Path(Side.TARGET)
@@ -92,8 +93,18 @@ def pool(evaluator: Evaluator, sides: Sides, seeds: Pairs) -> list[Clue]:
         clues.append(Clue(Compare("sameWords", main, indexing=False), Role.HINT))
     if source.classes and target.classes:
         first, second = (Transform("stripUriPrefix", (each,)) for each in (source.classes, target.classes))
-        clues.append(Clue(Compare("contained", (first, second), indexing=False), Role.CLASS))
+        ours, theirs = evaluator.bags(first), evaluator.bags(second)
+        # Another class is a conflict only if both sides choose from the same classes.
+        same = min(_known(ours, theirs), _known(theirs, ours)) >= SAME_CLASSES
+        clues.append(
+            Clue(Compare("contained", (first, second), indexing=False), Role.CLASS if same else Role.HINT)
+        )
     return [*clues, *_without_words(sides)]
+
+
+def _known(own: Bags, other: Bags) -> float:
+    """Gives the share of one side's values that the other side has too."""
+    return float(own.tokens.is_in(other.tokens.implode()).to_numpy()[own.ids].sum() / max(len(own.ids), 1))
 
 
 def _by_fields(evaluator: Evaluator, sides: Sides, seeds: Pairs) -> Iterator[Clue]:
