@@ -86,6 +86,7 @@ def test_places_are_matched_without_their_iris(releases, change, least):
     assert scored(change(releases))["f1"] >= least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "least"), [("brick", 0.85), ("glottolog", 0.985), ("openflights", 0.99)])
 def test_remodelled_releases_and_revised_records_reach_their_targets(shared, name, least):
     figures = scored(load(shared / "data" / "wider" / "versions" / name))

@@ -149,6 +149,7 @@ def test_public_benchmarks_with_no_labels(shared, name, least):
     assert judged(load(shared / "data" / name)).f1 >= least
 
 
+@pytest.mark.slow
 def test_answers_improve_the_rule_itself(shared):
     task = load(shared / "data/wider/duplicates/cora")
     learned = task.learn(50)
@@ -156,6 +157,7 @@ def test_answers_improve_the_rule_itself(shared):
     assert task.judge(task.run(learned.spec)).f1 > judged(task).f1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["linking/abt-buy", "linking/drugs", "wider/duplicates/febrl3"])
 def test_strangers_are_not_linked(shared, name):
     task = load(shared / "data" / name).keeping(0)

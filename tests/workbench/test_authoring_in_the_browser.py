@@ -19,7 +19,7 @@ def tables():
     return {"ours.csv": ours, "theirs.csv": "id,title,district\n" + theirs}
 
 
-@pytest.mark.parametrize("review_from", ["0.1", "1"])
+@pytest.mark.parametrize("review_from", ["0.1", pytest.param("1", marks=pytest.mark.slow)])
 def test_from_two_tables_to_an_adopted_rule_without_xml(page, review_from):
     for name, text in tables().items():
         drop(page, {name: text})
