@@ -86,6 +86,16 @@ class Evaluator:
     def without_selves(self, pairs: Pairs) -> Pairs:
         return pairs[self.others(pairs)] if self.source.data is self.target.data else pairs
 
+    def located(self, pairs: pl.DataFrame) -> tuple[Rows, Pairs]:
+        """Gives the rows of those pairs (source, target) that are of its entities, and their positions."""
+        rows = pairs.select("source", "target").with_row_index("row")
+        for end, entities in (("source", self.source), ("target", self.target)):
+            rows = rows.join(entities.terms.to_frame(end).with_row_index(f"{end}_at"), on=end)
+        row, source, target = (
+            rows[name].cast(pl.Int64).to_numpy() for name in ("row", "source_at", "target_at")
+        )
+        return row, Pairs(source, target)
+
     def lists(self, value: Input) -> pl.Series:
         """Gives each entity's values. A null is a transform that failed."""
         entities = self.entities(value)

@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 from scipy import sparse
-from sparse_dot_topn import sp_matmul_topn
 
 Rows = NDArray[np.int64]
 
@@ -44,6 +43,8 @@ def top_products(
     The work would grow with the product of the sizes, so the commonest columns, which say least, are left
     out until it is at most `effort` multiplications.
     """
+    from sparse_dot_topn import sp_matmul_topn  # most runs rank nothing, and need not wait for it
+
     if not (queries.nnz and documents.nnz and count > 0):
         return np.empty(0, np.int64), np.empty(0, np.int64)
     asked, held = (np.bincount(each.indices, minlength=each.shape[1]) for each in (queries, documents))

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from evolution.repair.fates import DRIFTED, ENDS, WORST_FATE
+from evolution.repair.fates import DRIFTED, WORST_FATE
 from evolution.repair.planning import SURVIVES
 from linking.evaluator import Evaluator
-from linking.pairs import Pairs
 from linking.running import TOLERANCE
 
 DOUBTS = {
@@ -61,12 +60,7 @@ def with_doubts(plan: pl.DataFrame, rescoring: Rescoring | None = None) -> pl.Da
 
 def scores_by(evaluator: Evaluator, pairs: pl.DataFrame) -> pl.Series:
     """Scores each pair (source, target). One with an end that the evaluator did not select gets null."""
-    rows = pairs.with_row_index("row")
-    for end, entities in zip(ENDS, (evaluator.source, evaluator.target), strict=True):
-        places = entities.terms.to_frame(end).with_columns(pl.int_range(pl.len()).alias(f"{end}_at"))
-        rows = rows.join(places, on=end)
+    rows, known = evaluator.located(pairs)
     scores = np.full(pairs.height, np.nan)
-    scores[rows["row"].to_numpy()] = evaluator.score(
-        Pairs(rows["source_at"].to_numpy(), rows["target_at"].to_numpy())
-    )
+    scores[rows] = evaluator.score(known)
     return pl.Series(scores, nan_to_null=True)

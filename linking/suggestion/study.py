@@ -13,7 +13,7 @@ from linking.evaluator import Evaluator
 from linking.operators.declaration import Floats
 from linking.pairs import Pairs
 from linking.rule import Aggregate, Compare, Points, Rule, Scale, Score
-from linking.running import finds_duplicates
+from linking.running import TOLERANCE, finds_duplicates
 from linking.spec import Cardinality, Interlink
 from linking.suggestion.fields import describe
 from linking.suggestion.fitting import KNEE, Model, ranks
@@ -70,7 +70,7 @@ def _points(model: Model, row: int, step: float | None) -> Points:
     own, least = model.points[row], dict(model.vetoes).get(row)
     points = [(0, own[0]), (LEVELS[KNEE], own[KNEE]), (1, own[-1])]
     if step is not None:
-        points = [(step - 1e-6, own[0]), (step - 1e-9, own[-1])]
+        points = [(step - 1e-6, own[0]), (step - TOLERANCE, own[-1])]
     elif least is not None:
         penalty, at = model.penalty(row, least), np.interp(least, LEVELS, own)
         points[:1] = [(0, own[0] - penalty), (round(least - 0.001, 3), at - penalty), (least, at)]
@@ -108,7 +108,7 @@ def study(
         replace(clue, node=_on(rough.rule.scale, clue.node)) for clue in pool(rough, sides, pairs[seeds])
     ]
     clues[:0] = [own] if own else []
-    pairs = _shortlist(rough, [pairs[kept], _among(rough, also)], duplicates)
+    pairs = _shortlist(rough, [pairs[kept], rough.located(also)[1]], duplicates)
     table = []
     for number, clue in enumerate(clues):
         progress("Comparing values", 0.5 + 0.5 * number / len(clues))
@@ -129,7 +129,7 @@ def own_rule(interlink: Interlink) -> Clue:
 
 def _scores(evaluator: Evaluator, pairs: Pairs, clue: Clue) -> Floats:
     scores = evaluator.score(pairs, clue.node)
-    return scores.clip(0, 1) if clue.step is None else (scores >= clue.step - 1e-9).astype(np.float64)
+    return scores.clip(0, 1) if clue.step is None else (scores >= clue.step - TOLERANCE).astype(np.float64)
 
 
 def _on(scale: Scale, node: Score) -> Score:
@@ -157,13 +157,6 @@ def _sampled(evaluator: Evaluator, also: pl.DataFrame) -> Evaluator:
         asked = whole.terms.is_in(also[end].implode()).arg_true() if len(also) else rows
         sides.append(whole.some(np.union1d(rows, asked)))
     return Evaluator(evaluator.rule, sides[0], sides[1], evaluator.learned)
-
-
-def _among(evaluator: Evaluator, pairs: pl.DataFrame) -> Pairs:
-    """Gives the positions of those pairs (source and target) that are of the evaluator's entities."""
-    for end, entities in zip(PAIR, (evaluator.source, evaluator.target), strict=True):
-        pairs = pairs.join(entities.terms.to_frame(end).with_row_index(f"{end}_at"), on=end)
-    return Pairs(*(pairs[f"{end}_at"].cast(pl.Int64).to_numpy() for end in PAIR))
 
 
 def _shortlist(evaluator: Evaluator, parts: list[Pairs], duplicates: bool) -> Pairs:

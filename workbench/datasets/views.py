@@ -46,9 +46,7 @@ def upload(request: HttpRequest, project: int | None = None, dataset: int | None
 @require_POST
 def rename_dataset(request: HttpRequest, pk: int) -> HttpResponse:
     dataset = get_object_or_404(Dataset, pk=pk)
-    before = dataset.name
-    rename(request, dataset)
-    if dataset.name != before:
+    if (before := rename(request, dataset)) is not None:
         activity.log(request, dataset.project, f"renamed the dataset “{before}” to “{dataset}”")
     return redirect(dataset)
 
@@ -56,9 +54,7 @@ def rename_dataset(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def rename_version(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Version, pk=pk)
-    before = version.name
-    rename(request, version)
-    if version.name != before:
+    if (before := rename(request, version)) is not None:
         activity.log(
             request, version.project, f"renamed version “{before}” of {version.dataset} to “{version}”"
         )

@@ -62,8 +62,6 @@ def run_again(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def rename_task(request: HttpRequest, pk: int) -> HttpResponse:
     task = get_object_or_404(LinkTask, pk=pk)
-    before = task.name
-    rename(request, task)
-    if task.name != before:
+    if (before := rename(request, task)) is not None:
         activity.log(request, task.project, f"renamed the link task “{before}” to “{task}”")
     return redirect(task)

@@ -46,14 +46,14 @@ def learn(request: HttpRequest, pk: int) -> HttpResponse:
         activity.log(request, result.project, f"asked to have a rule learned for {result.task}")
         return redirect(job)
     proposal, statuses = result.proposals.first(), results.load(result).run.pairs["status"]
+    found = results.questions_of(result).exists()
     context: dict[str, object] = {
         "answers": answers.height,
         "accepted": answers["positive"].sum(),
         "proposal": proposal,
+        "asks": "questions" if found else "links",
         # A run with no doubtful pairs has only links to ask about, so questions have to be looked for.
-        "asks": "questions" if results.questions_of(result).exists() else "links",
-        "one_sided": (statuses == Status.REVIEW).sum() < FEW_QUESTIONS
-        and not results.questions_of(result).exists(),
+        "one_sided": (statuses == Status.REVIEW).sum() < FEW_QUESTIONS and not found,
     }
     if proposal:
         prefixes = results.load(result).prefixes

@@ -210,8 +210,6 @@ def planned_patch(request: HttpRequest, pk: int) -> FileResponse:
 @require_POST
 def rename_linkset(request: HttpRequest, pk: int) -> HttpResponse:
     linkset = get_object_or_404(Linkset, pk=pk)
-    before = linkset.name
-    rename(request, linkset)
-    if linkset.name != before:
+    if (before := rename(request, linkset)) is not None:
         activity.log(request, linkset.project, f"renamed the linkset “{before}” to “{linkset}”")
     return redirect(linkset)

@@ -19,9 +19,7 @@ def create(request: HttpRequest) -> HttpResponse:
 @require_POST
 def rename_project(request: HttpRequest, pk: int) -> HttpResponse:
     project = get_object_or_404(Project, pk=pk)
-    before = project.name
-    rename(request, project)
-    if project.name != before:
+    if (before := rename(request, project)) is not None:
         activity.log(request, project, f"renamed the project from “{before}” to “{project}”")
     return redirect(project)
 

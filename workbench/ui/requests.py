@@ -34,12 +34,15 @@ def _plain(text: str) -> str:
     return " ".join(text.replace("\0", " ").split())[:200]  # PostgreSQL takes no NUL
 
 
-def rename(request: HttpRequest, record: Any) -> None:
+def rename(request: HttpRequest, record: Any) -> str | None:
+    """Gives the record the posted name. Returns the name that it had, or None if that has not changed."""
+    before: str = record.name
     if name := posted_name(request):
         record.name = name
         record.save(update_fields=["name"])
     else:
         messages.error(request, "A name cannot be empty.")
+    return before if record.name != before else None
 
 
 def number_in(request: HttpRequest, name: str, default: float) -> float:
